@@ -1,0 +1,86 @@
+"""Read and write text files as people's editors and spreadsheets really save them."""
+
+import codecs
+import os
+from pathlib import Path
+
+from ..model.errors import NetworkError, suggestion
+
+FilePath = str | os.PathLike[str]
+
+MOST_BYTES = 500_000_000
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def read_bytes(path: FilePath) -> bytes:
+    path = Path(path)
+    try:
+        if path.stat().st_size > MOST_BYTES:
+            raise NetworkError(f"{path} is over the limit of {MOST_BYTES // 10**6} MB.")
+        return path.read_bytes()
+    except FileNotFoundError:
+        others = [other.name for other in path.parent.glob("*") if other.suffix == path.suffix]
+        advice = suggestion(path.name, sorted(others)) if others else "Check its name and folder."
+        raise NetworkError(f"There is no file {path}. {advice}") from None
+    except OSError as error:
+        raise NetworkError(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def read_text(path: FilePath) -> str:
+    """A file's text with plain newlines, from UTF-8, UTF-16, UTF-32 or Windows code page 1252."""
+    data = read_bytes(path)
+    try:
+        text = _decode(data)
+    except UnicodeError:
+        raise NetworkError(f"{path} is cut short or is not text. Save it again as UTF-8.") from None
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").rstrip("\0\x1a")
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    # Without a mark, UTF-16 shows as a zero in every other byte.
+    opening = data[:400].rstrip(b"\0")
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if opening[offset::2].count(0) > len(opening) / 4 > opening[1 - offset :: 2].count(0):
+            return data.decode(encoding)
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return data.decode("latin-1")
+
+
+def write_file(path: FilePath, content: str | bytes, overwrite: bool = False) -> None:
+    """Write a whole file, text as UTF-8. An existing file is replaced only on request."""
+    path = Path(path)
+    data = content.encode("utf-8") if isinstance(content, str) else content
+    try:
+        if not overwrite or not path.exists():
+            with path.open("xb") as file:
+                file.write(data)
+            return
+        # Written beside the old file first, so a full disk cannot destroy it.
+        draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+        try:
+            draft.write_bytes(data)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except FileExistsError:
+        raise NetworkError(
+            f"{path} already exists. Choose another name, or replace it with overwrite=True "
+            "(--overwrite on the command line)."
+        ) from None
+    except OSError as error:
+        raise NetworkError(f"Cannot write {path}: {error.strerror}.") from None

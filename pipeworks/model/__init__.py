@@ -1,0 +1,1 @@
+"""The network, its units and the head-loss laws. Knows nothing of solvers."""

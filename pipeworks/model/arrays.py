@@ -1,0 +1,50 @@
+"""A network as arrays, which is how the solvers read it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .elements import Node, Pipe
+from .friction import Array
+from .laws import Indices, Laws
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Arrays:
+    """Nodes and links in the order they were added. Never changed once built."""
+
+    node_names: list[str]
+    reservoir: Mask
+    head: Array  # zero at junctions
+    demand: Array
+    elevation: Array
+
+    link_names: list[str]
+    start: Indices
+    end: Indices
+    diameter: Array  # NaN where it is not known
+    closed: Mask
+    one_way: Mask  # pumps and check valves
+    laws: Laws
+
+    @classmethod
+    def of(cls, nodes: Sequence[Node], pipes: Sequence[Pipe], laws: Laws) -> "Arrays":
+        index = {node.name: i for i, node in enumerate(nodes)}
+        return cls(
+            node_names=list(index),
+            reservoir=np.array([node.head is not None for node in nodes], dtype=bool),
+            head=np.array([node.head or 0.0 for node in nodes]),
+            demand=np.array([node.demand for node in nodes]),
+            elevation=np.array([node.elevation for node in nodes]),
+            link_names=[pipe.name for pipe in pipes],
+            start=np.array([index[pipe.start] for pipe in pipes], dtype=np.intp),
+            end=np.array([index[pipe.end] for pipe in pipes], dtype=np.intp),
+            diameter=np.array([pipe.diameter for pipe in pipes], dtype=float),
+            closed=np.array([pipe.closed for pipe in pipes], dtype=bool),
+            one_way=np.array([pipe.check_valve or bool(pipe.pump) for pipe in pipes], dtype=bool),
+            laws=laws,
+        )

@@ -1,0 +1,188 @@
+"""Nodes and pipes as plain records, and the checks that each passes on its way in."""
+
+from collections.abc import Iterable, Mapping
+from numbers import Integral
+from typing import Any, NamedTuple
+
+from .errors import NetworkError, listing, warn_of_slip
+from .pumps import PumpCurve
+from .units import Units, to_number
+
+FRICTION_KEYS = ("K", "f", "roughness", "C")
+
+
+class Node(NamedTuple):
+    """A junction, or a reservoir if it has a `head`. Values are in the network's units."""
+
+    name: str
+    head: float | None = None
+    demand: float = 0.0
+    elevation: float = 0.0
+    position: tuple[float, float] | None = None
+
+
+class Pipe(NamedTuple):
+    """A pipe, with exactly one of K, f, roughness and C. Values are in the network's units."""
+
+    name: str
+    start: str
+    end: str
+    K: float | None = None
+    n: float | None = None
+    length: float | None = None
+    diameter: float | None = None
+    f: float | None = None
+    roughness: float | None = None
+    C: float | None = None
+    minor_loss: float = 0.0
+    pump: tuple[float, ...] | None = None
+    check_valve: bool = False
+    closed: bool = False
+
+
+def checked_name(name: object, kind: str) -> str:
+    """A name as text. Whole numbers are welcome, since textbooks number their pipes."""
+    if isinstance(name, Integral) and not isinstance(name, bool):
+        return str(name)
+    if not isinstance(name, str) or not name.strip() or not name.isprintable():
+        raise NetworkError(f'{name!r} cannot name a {kind}. Use one line of text, such as "A".')
+    return name
+
+
+def checked_node(node: Node, units: Units) -> Node:
+    """The node with every value as a number in the network's units."""
+    label = f"{'Junction' if node.head is None else 'Reservoir'} {node.name}"
+    return Node(
+        node.name,
+        head=None if node.head is None else units.length(node.head, f"{label}: head"),
+        demand=units.flow(node.demand, f"{label}: demand"),
+        elevation=units.length(node.elevation, f"{label}: elevation"),
+        position=_position(node.position, label),
+    )
+
+
+def _as_list(values: Any) -> list[Any] | None:
+    listable = isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping | set)
+    return list(values) if listable else None
+
+
+def _position(position: object, label: str) -> tuple[float, float] | None:
+    if position is None:
+        return None
+    pair = _as_list(position)
+    if pair is None or len(pair) != 2:
+        raise NetworkError(f"{label}: position is {position!r}. Give x and y, as in [0, 1].")
+    return to_number(pair[0], f"{label}: x"), to_number(pair[1], f"{label}: y")
+
+
+def checked_pipe(pipe: Pipe, units: Units) -> Pipe:
+    """The pipe with every value as a number in the network's units, or the reason it can't be."""
+    label = f"Pipe {pipe.name}"
+    _check_description(pipe, label)
+    values: dict[str, Any] = {}
+    for key in ("n", "length", "diameter", "roughness", "f", "C", "minor_loss", "K"):
+        given, what = getattr(pipe, key), f"{label}: {key}"
+        if given is None and key != "minor_loss":
+            continue
+        if key == "K":
+            value = units.head_per_flow(given, values.setdefault("n", 2.0), what)
+        elif key in ("length", "diameter", "roughness"):
+            value = units.length(given, what)
+        else:
+            value = to_number(given, what)
+        if key == "n" and not 1 <= value <= 3:
+            raise NetworkError(f"{what} is {given!r}. It lies between 1 and 3, and is usually 2.")
+        if value < 0 or (value == 0 and key in ("length", "diameter", "C")):
+            raise NetworkError(f"{what} is {given!r}. Give a value above zero.")
+        values[key] = value
+    for key in ("check_valve", "closed"):
+        if getattr(pipe, key) not in (True, False):
+            raise NetworkError(f"{label}: {key} is {getattr(pipe, key)!r}. Give true or false.")
+        values[key] = bool(getattr(pipe, key))
+    pipe = pipe._replace(pump=_pump(pipe.pump, units, label), **values)
+    _check_values(pipe, units, label)
+    return pipe
+
+
+def _check_description(pipe: Pipe, label: str) -> None:
+    if pipe.start == pipe.end:
+        raise NetworkError(f"{label} starts and ends at {pipe.start}. Join two different nodes.")
+    laws = [key for key in FRICTION_KEYS if getattr(pipe, key) is not None]
+    if not laws:
+        raise NetworkError(
+            f"{label} has no friction law. Give K, or length and diameter with one of "
+            "f, roughness or C."
+        )
+    if len(laws) > 1:
+        raise NetworkError(f"{label} has {listing(laws)}, each a friction law. Keep only one.")
+    if pipe.K is None:
+        missing = [key for key in ("length", "diameter") if getattr(pipe, key) is None]
+        if missing:
+            raise NetworkError(f"{label} has {laws[0]}, so it also needs its {listing(missing)}.")
+        if pipe.n is not None:
+            raise NetworkError(f"{label}: {laws[0]} already fixes the exponent. Leave n out.")
+
+
+def _check_values(pipe: Pipe, units: Units, label: str) -> None:
+    if pipe.minor_loss and pipe.diameter is None:
+        raise NetworkError(f"{label}: minor_loss multiplies V²/2g, so give the diameter too.")
+    if pipe.roughness is not None and pipe.diameter and pipe.roughness >= pipe.diameter:
+        unit = units.length_unit
+        raise NetworkError(
+            f"{label}: the roughness ({pipe.roughness:g} {unit}) is not smaller than the diameter "
+            f'({pipe.diameter:g} {unit}). Give it with its unit, as in "0.15 mm".'
+        )
+    resists = pipe.minor_loss or (pipe.pump and PumpCurve(pipe.pump).always_falls)
+    if 0 in (pipe.K, pipe.f) and not resists:
+        raise NetworkError(
+            f"{label}: {'K' if pipe.K == 0 else 'f'} is 0, so nothing limits its flow. "
+            "Give a value above zero, however small, or merge its two nodes."
+        )
+
+
+def _pump(pump: Any, units: Units, label: str) -> tuple[float, ...] | None:
+    if pump is None:
+        return None
+    given = _as_list(pump)
+    if given is None:
+        given = [pump]
+    if not 1 <= len(given) <= 8:
+        raise NetworkError(
+            f"{label}: pump needs 1 to 8 coefficients, [a0, a1, a2] for a0 + a1 Q + a2 Q²."
+        )
+    coefficients = tuple(
+        units.head_per_flow(value, power, f"{label}: pump coefficient a{power}")
+        for power, value in enumerate(given)
+    )
+    if coefficients[0] <= 0:
+        raise NetworkError(
+            f"{label}: the pump's first coefficient is its head at no flow, so it must be above "
+            "zero. Give the coefficients in rising powers, [a0, a1, a2]."
+        )
+    if PumpCurve(coefficients).last_flow == 0:
+        raise NetworkError(
+            f"{label}: the pump's head only rises with flow, as no pump's does. "
+            "Check the signs: the last coefficient is usually negative."
+        )
+    return coefficients
+
+
+def warn_of_pipe_slips(pipe: Pipe, given: Mapping[str, object], units: Units) -> None:
+    """Warn of bare numbers that look like another unit. Text with a unit is taken at its word."""
+    bare = {key for key, value in given.items() if value is not None and not isinstance(value, str)}
+    label, unit = f"Pipe {pipe.name}", units.length_unit
+    small_unit, widest = ("in", 1.2) if unit == "ft" else ("mm", 5.0)
+    if "diameter" in bare and pipe.diameter and pipe.diameter * units.length_size > widest:
+        warn_of_slip(
+            f"{label}: the diameter is {pipe.diameter:g} {unit}. If you meant {small_unit}, write "
+            f'"{pipe.diameter:g} {small_unit}"; if not, write "{pipe.diameter:g} {unit}".'
+        )
+    if "roughness" in bare and pipe.roughness and pipe.roughness > 0.05 * (pipe.diameter or 0):
+        warn_of_slip(
+            f"{label}: the roughness is {pipe.roughness:g} {unit}, off the Moody chart for this "
+            f'diameter. If you meant {small_unit}, write "{pipe.roughness:g} {small_unit}".'
+        )
+    if "f" in bare and pipe.f and pipe.f > 0.5:
+        warn_of_slip(f"{label}: f is {pipe.f:g}, but a Darcy friction factor is about 0.02.")
+    if "C" in bare and pipe.C and not 20 <= pipe.C <= 200:
+        warn_of_slip(f"{label}: C is {pipe.C:g}, but a Hazen–Williams C is about 60 to 150.")

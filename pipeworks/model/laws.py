@@ -1,0 +1,164 @@
+"""A link is a law: given its flow, it returns its head loss and the slope of that loss."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .elements import Pipe
+from .friction import HAZEN_WILLIAMS_N, Array, darcy_friction, hazen_williams_K, velocity_head_K
+from .pumps import PumpCurve
+from .units import Units
+
+Indices = NDArray[np.intp]
+
+
+class Losses(NamedTuple):
+    """Every link's law at one set of flows. The head lost along a link is `loss − gain`."""
+
+    K: Array  # at this flow, where it depends on the flow
+    loss: Array  # signed like the flow: friction, fittings and the fall of a pump's curve
+    slope: Array  # as a hand table has it, with K held still
+    exact_slope: Array  # d(loss)/dQ
+    pump_fall: Array  # the pump's share of `loss`
+    pump_slope: Array  # the pump's share of both slopes, −dE/dQ
+
+
+class VaryingK(NamedTuple):
+    """Links whose K depends on their flow, such as pipes that follow Colebrook."""
+
+    links: Indices
+    at: Callable[[Array], tuple[Array, Array]]  # |Q| → the part of K that varies, and |Q| dK/d|Q|
+
+
+@dataclass(frozen=True, eq=False)
+class Laws:
+    """h = K Q|Q|ⁿ⁻¹ + fittings Q|Q| − E(Q) for every link at once, in the network's units."""
+
+    K: Array
+    n: Array
+    fittings: Array  # zero where n = 2, since fittings are then part of K
+    gain: Array  # the constant part of each pump's head
+    varying: Sequence[VaryingK]
+    pumps: dict[int, PumpCurve]
+
+    @cached_property
+    def _has_fittings(self) -> bool:
+        return bool(self.fittings.any())
+
+    @cached_property
+    def _zeros(self) -> Array:
+        return np.zeros_like(self.K)
+
+    def with_gain(self, gain: Array) -> "Laws":
+        return replace(self, gain=gain)
+
+    def at(self, flows: Array, tiny: Array | float = 1e-100) -> Losses:
+        """Evaluate every law. Below the flow `tiny` a law is straight, so its slope is never 0.
+
+        A pump's curve is mirrored for backward flow. That state is only ever passed through:
+        a pump that settles there is shut off.
+        """
+        magnitude = np.abs(flows)
+        size = np.maximum(magnitude, tiny)
+        power = size ** (self.n - 1)
+        K, drift = self.K, self._zeros
+        if self.varying:
+            K, drift = K.copy(), drift.copy()
+            for links, varying_K in self.varying:
+                extra, drift[links] = varying_K(size[links])
+                K[links] += extra
+        loss_per_flow = K * power
+        slope = self.n * loss_per_flow
+        if self._has_fittings:
+            loss_per_flow += self.fittings * size
+            slope += 2 * self.fittings * size
+
+        pump_fall = pump_slope = self._zeros
+        if self.pumps:
+            fall, pump_slope = pump_fall.copy(), pump_slope.copy()
+            for link, curve in self.pumps.items():
+                fall[link], pump_slope[link] = curve.fall(float(size[link]))
+            loss_per_flow += fall / size
+            slope += pump_slope
+            pump_fall = fall / size * flows
+
+        straight = magnitude < tiny
+        slope = exact_slope = np.where(straight, loss_per_flow, slope)
+        if self.varying:
+            exact_slope = np.where(straight, slope, slope + drift * power)
+        return Losses(K, loss_per_flow * flows, slope, exact_slope, pump_fall, pump_slope)
+
+    def flows(self, loss: Array, tiny: Array | float = 1e-100, near: Array | None = None) -> Array:
+        """The laws inverted: the flow at which each link has the given `loss`."""
+        target = np.maximum(np.abs(loss), 1e-200)
+        if self.varying or self.pumps or self._has_fittings:
+            start = np.ones_like(target) if near is None else np.maximum(np.abs(near), tiny)
+            size = self._search(target, tiny, start)
+        else:
+            curved = (target / self.K) ** (1 / self.n)
+            size = np.minimum(curved, target / (self.K * tiny ** (self.n - 1)))
+        return np.sign(loss) * size
+
+    def _search(self, target: Array, tiny: Array | float, size: Array) -> Array:
+        """Newton's method on log–log axes, where every law is nearly straight."""
+        low, high = np.zeros_like(size), np.full_like(size, np.inf)
+        for attempt in range(200):
+            now = self.at(size, tiny)
+            ratio = target / now.loss
+            factor = ratio ** (now.loss / (now.exact_slope * size))
+            searching = np.abs(factor - 1) > 1e-13
+            if not searching.any():
+                return size * factor
+            low, high = np.where(ratio > 1, size, low), np.where(ratio > 1, high, size)
+            size = size * factor
+            # A kink in a law can make Newton's method hop, so fall back on bisection.
+            hopping = (size <= low) | (size >= high) | (attempt > 8 and attempt % 2 == 0)
+            bisect = searching & hopping & (low > 0) & (high < np.inf)
+            size[bisect] = np.sqrt(low[bisect]) * np.sqrt(high[bisect])
+        return size
+
+
+def pipe_laws(pipes: Sequence[Pipe], units: Units, g: float, viscosity: float) -> Laws:
+    """The laws of these pipes. `g` and `viscosity` are in the network's units."""
+
+    def column(key: str) -> Array:
+        return np.array([getattr(pipe, key) for pipe in pipes], dtype=float)  # None becomes NaN
+
+    length, diameter, C, roughness = map(column, ("length", "diameter", "C", "roughness"))
+    velocity_head = velocity_head_K(diameter, g) * units.volume_rate**2
+    K_per_f = velocity_head * length / diameter
+    metre = units.length_size
+    hazen_williams = hazen_williams_K(length * metre, diameter * metre, C)
+    hazen_williams *= units.flow_size**HAZEN_WILLIAMS_N / metre
+
+    K = np.nansum([column("K"), column("f") * K_per_f, hazen_williams], axis=0)
+    n = np.where(np.isnan(C), np.nan_to_num(column("n"), nan=2.0), HAZEN_WILLIAMS_N)
+    fittings = np.nan_to_num(column("minor_loss") * velocity_head)
+
+    varying = []
+    if len(links := np.flatnonzero(~np.isnan(roughness))):
+        reynolds_per_flow = 4 * units.volume_rate / (np.pi * diameter * viscosity)
+        law = _Colebrook(K_per_f[links], reynolds_per_flow[links], (roughness / diameter)[links])
+        varying.append(VaryingK(links, law))
+
+    pumps = {link: PumpCurve(pipe.pump) for link, pipe in enumerate(pipes) if pipe.pump}
+    gain = np.zeros(len(pipes))
+    for link, curve in pumps.items():
+        gain[link] = curve.head(0) + curve.rise(np.inf)
+    square = n == 2
+    return Laws(K + fittings * square, n, fittings * ~square, gain, varying, pumps)
+
+
+class _Colebrook(NamedTuple):
+    K_per_f: Array
+    reynolds_per_flow: Array
+    relative_roughness: Array
+
+    def __call__(self, size: Array) -> tuple[Array, Array]:
+        f, sensitivity = darcy_friction(self.reynolds_per_flow * size, self.relative_roughness)
+        K = self.K_per_f * f
+        return K, K * sensitivity

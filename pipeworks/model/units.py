@@ -1,0 +1,198 @@
+"""Turn a number, or text such as "300 mm", into a network's own units."""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from .errors import NetworkError
+
+Quantity = float | str
+
+GRAVITY = 9.81  # m/s²
+WATER_VISCOSITY = 1.004e-6  # m²/s, at 20 °C
+
+FOOT = 0.3048
+_GALLON = 3.785411784e-3
+_DAY = 86400.0
+
+# The everyday units are listed so that most networks never wait for pint to load.
+_LENGTHS = {"m": 1.0, "mm": 1e-3, "cm": 1e-2, "km": 1e3, "ft": FOOT, "in": FOOT / 12}
+_FLOWS = {
+    "m3/s": 1.0,
+    "m3/min": 1 / 60,
+    "m3/h": 1 / 3600,
+    "m3/d": 1 / _DAY,
+    "l/s": 1e-3,
+    "lps": 1e-3,
+    "l/min": 1e-3 / 60,
+    "lpm": 1e-3 / 60,
+    "mld": 1e3 / _DAY,
+    "cfs": FOOT**3,
+    "ft3/s": FOOT**3,
+    "gpm": _GALLON / 60,
+    "mgd": 1e6 * _GALLON / _DAY,
+    "imgd": 1e6 * 4.54609e-3 / _DAY,
+    "afd": 43560 * FOOT**3 / _DAY,
+}
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of quantity, by its powers of length and time."""
+
+    name: str
+    length: float
+    time: float
+    example: str
+
+
+NUMBER = Kind("a plain number", 0, 0, "0.02")
+LENGTH = Kind("a length", 1, 0, '"300 mm"')
+FLOW = Kind("a flow", 3, -1, '"40 L/s"')
+ACCELERATION = Kind("an acceleration", 1, -2, '"9.81 m/s2"')
+VISCOSITY = Kind("a kinematic viscosity", 2, -1, '"1e-6 m2/s"')
+
+_AMOUNT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−·", "0123456789--*")
+_POWER = r"(?:\^-?\d{1,2}(?:\.\d+)?)?"
+_FACTOR = rf"\(*[^\W\d]+{_POWER}(?:\){_POWER})*"
+_UNIT = re.compile(rf"{_FACTOR}(?:(?: ?[*/] ?| ){_FACTOR})*")
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    registry: Any = pint.UnitRegistry()
+    for name in ("cfs", "gpm", "mgd", "lps"):
+        registry.define(f"{name} = {_FLOWS[name]!r} m**3/s")
+    return registry
+
+
+@cache
+def si_size(unit: str, kind: Kind) -> float | None:
+    """The size of a unit in SI, or None if it is no unit of that kind.
+
+    >>> si_size("L/s", FLOW), si_size("L/s", LENGTH)
+    (0.001, None)
+    """
+    unit = unit.strip().translate(_SUPERSCRIPTS).replace("**", "^")
+    everyday = unit.replace("^", "").replace(" ", "")
+    if everyday in _LENGTHS or everyday in ("M", "MM", "FT", "IN"):
+        return _LENGTHS[everyday.lower()] if kind == LENGTH else None
+    if everyday.lower() in _FLOWS:
+        return _FLOWS[everyday.lower()] if kind == FLOW else None
+    unit = re.sub(r"(?<=[A-Za-z)])(-?\d)", r"^\1", unit)
+    if len(unit) > 60 or not _UNIT.fullmatch(unit):
+        return None
+    try:
+        base = _registry().Quantity(1.0, unit).to_base_units()
+    except Exception:  # pint's parser raises many unrelated types
+        return None
+    powers = dict(base.dimensionality)
+    found = (powers.pop("[length]", 0), powers.pop("[time]", 0))
+    if powers or math.dist(found, (kind.length, kind.time)) > 1e-6:
+        return None
+    return float(base.magnitude)
+
+
+def to_number(value: object, what: str, kind: Kind = NUMBER, own_size: float = 1.0) -> float:
+    """A bare number as it is, or text with a unit as a multiple of `own_size` (given in SI).
+
+    `what` names the value in an error.
+
+    >>> to_number("6 in", "diameter", LENGTH, FOOT)
+    0.5
+    """
+    advice = "Give a number" + ("." if kind == NUMBER else f", or text such as {kind.example}.")
+    if isinstance(value, str):
+        number = _parse(value, what, kind, own_size, advice)
+    else:
+        try:
+            if isinstance(value, bool | bytes):
+                raise TypeError
+            number = float(value)  # type: ignore[arg-type]
+        except (TypeError, ValueError, OverflowError):
+            raise NetworkError(f"{what} is {value!r}, not {kind.name}. {advice}") from None
+    if not math.isfinite(number) or abs(number) > 1e60 or 0 < abs(number) < 1e-60:
+        raise NetworkError(f"{what} is {value!r}. Give a finite number of a physical size.")
+    return number
+
+
+def _parse(text: str, what: str, kind: Kind, own_size: float, advice: str) -> float:
+    if re.search(r"\d,\d", text):
+        raise NetworkError(
+            f"{what} is {text!r}, and a comma could mark thousands or decimals. "
+            "Write 1500 or 1.5, with no comma."
+        )
+    match = _AMOUNT.fullmatch(text[:200].replace("−", "-"))
+    if not match:
+        raise NetworkError(f"{what} is {text!r}, which does not start with a number. {advice}")
+    amount, unit = float(match[1]), match[2]
+    if not unit:
+        return amount
+    size = None if kind == NUMBER else si_size(unit, kind)
+    if size is None:
+        raise NetworkError(f"{what} is {text!r}, which is not {kind.name}. {advice}")
+    # Fifteen figures, so that "6 in" is 0.5 ft and not 0.49999999999999994.
+    return float(f"{amount * size / own_size:.15g}")
+
+
+@dataclass(frozen=True)
+class Units:
+    """A network's flow and length units, with their sizes in m³/s and m."""
+
+    flow_unit: str
+    length_unit: str
+    flow_size: float
+    length_size: float
+
+    @classmethod
+    def named(cls, flow_unit: str, length_unit: str) -> "Units":
+        flow_size = si_size(flow_unit, FLOW) if isinstance(flow_unit, str) else None
+        length_size = si_size(length_unit, LENGTH) if isinstance(length_unit, str) else None
+        if flow_size is None:
+            raise NetworkError(
+                f'flow_unit is {flow_unit!r}, not a unit of flow. Use "m3/s", "L/s", "m3/h", '
+                '"cfs" or "gpm", for instance.'
+            )
+        if length_size is None:
+            raise NetworkError(
+                f'length_unit is {length_unit!r}, not a unit of length. Use "m" or "ft".'
+            )
+        return cls(flow_unit, length_unit, flow_size, length_size)
+
+    @property
+    def volume_rate(self) -> float:
+        """One flow unit in cubic length units per second, as the formulas need it."""
+        return self.flow_size / self.length_size**3
+
+    @property
+    def flow_label(self) -> str:
+        return re.sub(r"\^?3", "³", self.flow_unit)
+
+    def resistance_label(self, n: float) -> str:
+        """The unit of K in h = K Qⁿ.
+
+        >>> Units.named("L/s", "m").resistance_label(2), Units.named("cfs", "ft").resistance_label(2)
+        ('m/(L/s)²', 's²/ft⁵')
+        """
+        if n == 2 and math.isclose(self.volume_rate, 1):
+            return f"s²/{self.length_unit}⁵"
+        power = {1: "", 2: "²", 3: "³"}.get(n, "ⁿ")  # type: ignore[call-overload]
+        return f"{self.length_unit}/({self.flow_label}){power}"
+
+    def length(self, value: object, what: str) -> float:
+        return to_number(value, what, LENGTH, self.length_size)
+
+    def flow(self, value: object, what: str) -> float:
+        return to_number(value, what, FLOW, self.flow_size)
+
+    def head_per_flow(self, value: object, n: float, what: str) -> float:
+        """A pipe's K, or a pump curve's coefficient of Qⁿ."""
+        if n == 0:
+            return self.length(value, what)
+        kind = Kind(f"a head per flow^{n:g}", 1 - 3 * n, n, f'"2 m/(L/s)^{n:g}"')
+        return to_number(value, what, kind, self.length_size / self.flow_size**n)

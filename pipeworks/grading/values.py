@@ -1,0 +1,196 @@
+"""Turn whatever a student assigned into plain data, so that no object of theirs is compared."""
+
+from __future__ import annotations
+
+import inspect
+import math
+import numbers
+import re
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+# Plain data is None (unanswered), a float, text, a list, a dict, or {UNUSABLE: reason}.
+UNUSABLE = "$unusable"
+_MOST_ITEMS = 1000
+_MOST_CHARACTERS = 300
+_NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.S)
+
+
+class Unreadable(Exception):
+    """An answer has the wrong form. The message is for the student."""
+
+
+def unusable(reason: str) -> dict[str, str]:
+    """Plain data that stands for a value which cannot be judged."""
+    return {UNUSABLE: reason[:_MOST_CHARACTERS]}
+
+
+def reason_unusable(value: Any) -> str | None:
+    """Why this plain value cannot be judged, or None if it can."""
+    return str(value[UNUSABLE]) if isinstance(value, dict) and UNUSABLE in value else None
+
+
+def describe_error(error: BaseException) -> str:
+    """An exception in one short line."""
+    return f"{type(error).__name__}: {error}"[:_MOST_CHARACTERS].removesuffix(": ")
+
+
+def plain(value: Any, depth: int = 0) -> Any:
+    """Copy a value as plain data.
+
+    >>> plain({"AB": (1, ...), 2: "up"})
+    {'AB': [1.0, None], '2': 'up'}
+    """
+    try:
+        return _plain(value, depth)
+    except Exception as error:
+        return unusable(f"could not be read ({describe_error(error)})")
+
+
+def _plain(value: Any, depth: int) -> Any:
+    package = type(value).__module__.partition(".")[0]
+    if value is None or value is ...:
+        return None
+    if isinstance(value, bool):
+        return str(value)
+    if isinstance(value, str):
+        return str.__str__(value)[:_MOST_CHARACTERS]
+    if package == "pint":
+        return f"{float(value.magnitude)!r} {value.units}"
+    if package == "sympy" and getattr(value, "free_symbols", None):
+        return unusable("still holds a symbol, where a number is needed")
+    if package == "sympy" and getattr(value, "is_number", False):
+        value = complex(value)
+    if isinstance(value, complex):
+        if abs(value.imag) > 1e-12 * abs(value.real):
+            return unusable("is a complex number: look for a root or power of a negative number")
+        value = value.real
+    if isinstance(value, numbers.Real | Decimal):
+        number = float(value)
+        return number if math.isfinite(number) else unusable(f"is {number}, not a finite number")
+    if depth > 3:
+        return unusable("has too many brackets inside brackets")
+    if package in ("numpy", "sympy", "pandas") and math.prod(getattr(value, "shape", ())) > 1e4:
+        return unusable("is far too long")
+    if package == "pandas" and hasattr(value, "to_dict"):
+        return plain(value.to_dict("index") if value.ndim == 2 else value.to_dict(), depth + 1)
+    if package in ("numpy", "sympy") and hasattr(value, "tolist"):
+        return plain(value.tolist(), depth + 1)
+    if isinstance(value, Mapping | list | tuple) and len(value) > _MOST_ITEMS:
+        return unusable("is far too long")
+    if isinstance(value, Mapping):
+        return {str(key)[:_MOST_CHARACTERS]: plain(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item, depth + 1) for item in value]
+    return unusable(f"is of type {type(value).__name__}, not a number")
+
+
+def is_blank(value: Any) -> bool:
+    """Whether plain data holds no answer at all."""
+    if isinstance(value, dict | list):
+        return all(map(is_blank, value.values() if isinstance(value, dict) else value))
+    return value is None or (isinstance(value, str) and value.strip(" .") == "")
+
+
+def as_number(value: Any, unit: str = "") -> float:
+    """Read plain data as one number in ``unit``, or raise :class:`Unreadable`.
+
+    >>> as_number([2.5]), as_number("2.5 m", "m")
+    (2.5, 2.5)
+    """
+    while isinstance(value, list) and len(value) == 1:
+        value = value[0]
+    if isinstance(value, str) and (parts := _NUMBER_AND_UNIT.fullmatch(value.replace("−", "-"))):
+        value = float(parts[1])
+        if parts[2] not in ("", unit):
+            value = _converted(value, parts[2], unit)
+    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300:
+        return float(value)
+    if isinstance(value, list) and len(value) == 2:
+        raise Unreadable("holds two numbers, not one. A decimal point is a dot: 0.25, not 0,25")
+    raise Unreadable(reason_unusable(value) or "should be one number")
+
+
+def _converted(number: float, given: str, wanted: str) -> float:
+    problem = Unreadable(f"should be a bare number{' in ' + wanted if wanted else ''}")
+    given, wanted = (unit.translate(str.maketrans("²³⁵", "235")) for unit in (given, wanted))
+    # pint evaluates arithmetic, so it is shown only names with one-digit powers.
+    name = r"[A-Za-z_]+ ?((\*\*|\^)? ?\d)?"
+    if not re.fullmatch(rf"{name}( ?[*/] ?{name}){{0,3}}", given):
+        raise problem
+    import pint
+
+    given, wanted = (
+        re.sub(r"(?<=[a-z])(\d)", r"**\1", unit).replace("cfs", "ft**3/s").replace("gpm", "gal/min")
+        for unit in (given, wanted)
+    )
+    try:
+        return float(pint.get_application_registry().Quantity(number, given).to(wanted).magnitude)
+    except Exception:
+        raise problem from None
+
+
+def as_word(value: Any) -> str:
+    """Text without its case, outer spaces or full stop, for comparing choices."""
+    return " ".join(str(value).casefold().split()).strip(".")
+
+
+def sample_expression(expression: Any, points: Sequence[Mapping[str, float]]) -> Any:
+    """A sympy expression's plain value at each point. Symbols are matched by name."""
+    if expression is None or expression is ...:
+        return None
+    import sympy
+
+    try:
+        if isinstance(expression, str):
+            known = {name: sympy.Symbol(name) for name in points[0]}
+            expression = sympy.sympify(expression, locals=known)
+        while isinstance(expression, list | tuple | dict) and len(expression) == 1:
+            # sympy.solve wraps its result in a list or a dict.
+            (expression,) = expression.values() if isinstance(expression, dict) else expression
+        if isinstance(expression, sympy.Equality):
+            expression = expression.rhs if expression.lhs.is_Symbol else expression.lhs
+        if not isinstance(expression, sympy.Expr):
+            return unusable(f"should be one formula in the symbols {', '.join(points[0])}")
+        symbols = expression.free_symbols
+        if strangers := sorted({str(symbol) for symbol in symbols} - set(points[0])):
+            return unusable(f"uses {', '.join(strangers)}; use only {', '.join(points[0])}")
+        if expression.has(sympy.Derivative, sympy.Subs, sympy.Sum, sympy.Integral):
+            expression = expression.doit()
+        return [
+            plain(expression.xreplace({s: sympy.Float(point[str(s)]) for s in symbols}))
+            for point in points
+        ]
+    except Exception as error:
+        return unusable(f"could not be evaluated ({describe_error(error)})")
+
+
+def sample_function(function: Callable[..., Any] | None, cases: Sequence[Sequence[Any]]) -> Any:
+    """A function's plain result for each list of arguments."""
+    if function is None or function is ...:
+        return None
+    if not callable(function):
+        return unusable("should be a function, made with def")
+    results = []
+    for arguments in cases:
+        try:
+            copies = [list(item) if isinstance(item, list) else item for item in arguments]
+            results.append(plain(function(*copies)))
+        except MemoryError:
+            raise
+        except (Exception, SystemExit) as error:
+            results.append(unusable(f"stopped with {describe_error(error)}"))
+    return results
+
+
+def is_formula(value: Any) -> bool:
+    """Whether this is a sympy expression with a symbol in it. Never imports sympy."""
+    sympy = sys.modules.get("sympy")
+    return sympy is not None and isinstance(value, sympy.Expr) and bool(value.free_symbols)
+
+
+def computed(value: Any) -> Any:
+    """Call a function of no arguments; return anything else as it is."""
+    return value() if callable(value) and not inspect.signature(value).parameters else value

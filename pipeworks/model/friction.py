@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]  # of floats; numpy's stubs are too unsteady to say so
 
 HAZEN_WILLIAMS_N = 1.852
 LAMINAR_UNTIL, TURBULENT_FROM = 2000.0, 4000.0

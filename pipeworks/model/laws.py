@@ -153,7 +153,8 @@ def pipe_laws(pipes: Sequence[Pipe], units: Units, g: float, viscosity: float) -
     return Laws(K + fittings * square, n, fittings * ~square, gain, varying, pumps)
 
 
-class _Colebrook(NamedTuple):
+@dataclass(frozen=True)
+class _Colebrook:
     K_per_f: Array
     reynolds_per_flow: Array
     relative_roughness: Array

@@ -176,8 +176,10 @@ class Units:
     def resistance_label(self, n: float) -> str:
         """The unit of K in h = K Qⁿ.
 
-        >>> Units.named("L/s", "m").resistance_label(2), Units.named("cfs", "ft").resistance_label(2)
-        ('m/(L/s)²', 's²/ft⁵')
+        >>> Units.named("L/s", "m").resistance_label(2)
+        'm/(L/s)²'
+        >>> Units.named("cfs", "ft").resistance_label(2)
+        's²/ft⁵'
         """
         if n == 2 and math.isclose(self.volume_rate, 1):
             return f"s²/{self.length_unit}⁵"

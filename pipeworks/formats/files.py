@@ -1,0 +1,40 @@
+"""Open a network file by its extension, or a shipped example by its name."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from ..model.errors import NetworkError, listing, suggestion
+from ..model.network import Network
+from .text import FilePath, read_text
+from .toml import parse_toml
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+
+
+def load(path: FilePath) -> Network:
+    """Read a network from a .toml file."""
+    path = Path(path)
+    parsers: dict[str, Callable[[str], Network]] = {".toml": parse_toml}
+    if path.suffix.lower() not in parsers:
+        raise NetworkError(f"Cannot tell how to read {path}. Pipeworks reads {listing(parsers)}.")
+    text = read_text(path)
+    try:
+        return parsers[path.suffix.lower()](text)
+    except NetworkError as error:
+        raise NetworkError(f"{path.name}: {error}") from None
+
+
+def examples() -> list[str]:
+    """The names of the networks that ship with Pipeworks."""
+    return sorted(path.stem for path in EXAMPLES.glob("*.toml"))
+
+
+def example(name: str) -> Network:
+    """A fresh copy of a network from the lectures, with the lecture's loops and guesses.
+
+    >>> example("one_loop").K
+    {'AB': 4.0, 'BC': 6.0, 'CD': 5.0, 'DA': 3.0}
+    """
+    if name not in examples():
+        raise NetworkError(f"There is no example {name!r}. {suggestion(name, examples())}")
+    return load(EXAMPLES / f"{name}.toml")

@@ -1,0 +1,87 @@
+"""Pipeworks's own network file."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from typing import Any
+
+from ..model.errors import NetworkError
+from ..model.network import JUNCTION_KEYS, PIPE_KEYS, RESERVOIR_KEYS, Network, Start, check_keys
+from ..solvers.hardy_cross import checked_update
+
+FORMAT = 1
+_SETTINGS = ("title", "flow_unit", "length_unit", "g", "viscosity")
+_TABLES = ("reservoirs", "junctions", "pipes", "hardy_cross", "linear_method")
+
+
+def parse_toml(text: str) -> Network:
+    document = _document(text)
+    version = document.get("format", FORMAT)
+    if version != FORMAT or isinstance(version, bool):
+        raise NetworkError(
+            f"The file has format = {version!r}, and this Pipeworks reads format {FORMAT}. "
+            "Update Pipeworks, or correct that line."
+        )
+    check_keys(document, ("format", *_SETTINGS, *_TABLES), "A network file")
+    network = Network(**{key: document[key] for key in _SETTINGS if key in document})
+    for section in document:  # in the file's order, since the first junction may be the datum
+        if section == "reservoirs":
+            for name, values in _entries(document, section, "{ head = 100 }"):
+                check_keys(values, RESERVOIR_KEYS, f"Reservoir {name}")
+                network.add_reservoir(name, values.pop("head", None), **values)
+        elif section == "junctions":
+            for name, values in _entries(document, section, "{ demand = 10 }"):
+                check_keys(values, JUNCTION_KEYS, f"Junction {name}")
+                network.add_junction(name, **values)
+    for name, values in _entries(document, "pipes", '{ start = "A", end = "B", K = 2 }'):
+        check_keys(values, PIPE_KEYS, f"Pipe {name}")
+        if not {"start", "end"} <= values.keys():
+            raise NetworkError(f'Pipe {name} needs both its nodes, as in start = "A", end = "B".')
+        network.add_pipe(name, **values)
+    network.start = _start(document, network)
+    return network
+
+
+def _document(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        advice = 'Text needs plain quotes ("150 mm"), and decimals a digit and a point (0.5).'
+        if re.search("overwrite|twice|Duplicate", str(error)):
+            advice = "That name is used twice. Give each its own."
+        where = re.search(r"line (\d+)", str(error))
+        line = f" in {text.split(chr(10))[int(where[1]) - 1].strip()[:100]!r}" if where else ""
+        raise NetworkError(f"{error}{line}. {advice}") from None
+
+
+def _table(parent: Mapping[str, Any], key: str, example: str) -> dict[str, Any]:
+    table = parent.get(key, {})
+    if not isinstance(table, dict):
+        raise NetworkError(f"{key} is {table!r:.60}. Write it as {example}.")
+    return table
+
+
+def _entries(document: Mapping[str, Any], section: str, example: str) -> list[tuple[str, Any]]:
+    table = _table(document, section, f"a section headed [{section}]")
+    return [(name, _table(table, name, f"{name} = {example}")) for name in table]
+
+
+def _start(document: Mapping[str, Any], network: Network) -> Start:
+    """Only the form is checked here. A solver checks that loops close and guesses balance."""
+    cross = _table(document, "hardy_cross", "a section headed [hardy_cross]")
+    linear = _table(document, "linear_method", "a section headed [linear_method]")
+    check_keys(cross, ("update", "loops", "guess"), "[hardy_cross]")
+    check_keys(linear, ("guess",), "[linear_method]")
+    loops = _table(cross, "loops", 'loops = { I = ["AB", "BC", "-AC"] }')
+    flows = _table(cross, "guess", "guess = { AB = 6, BC = 6, AC = 4 }")
+    heads = _table(linear, "guess", "guess = { B = 95, C = 90 }")
+    for name, pipes in loops.items():
+        if not isinstance(pipes, list):
+            raise NetworkError(f'Loop {name}: list its pipes, such as ["AB", "BC", "-AC"].')
+    units = network.units
+    return Start(
+        loops={name: [str(pipe) for pipe in pipes] for name, pipes in loops.items()} or None,
+        flows={name: units.flow(Q, f"The guess for {name}") for name, Q in flows.items()} or None,
+        update=checked_update(cross["update"]) if "update" in cross else None,
+        heads={name: units.length(H, f"The guess for {name}") for name, H in heads.items()} or None,
+    )

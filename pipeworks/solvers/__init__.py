@@ -1,0 +1,1 @@
+"""The methods that find flows and heads, and the records of their work."""

@@ -1,0 +1,74 @@
+"""The global gradient method: Newton's method on flows and heads together."""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import count
+
+import numpy as np
+
+from ..model.friction import Array
+from ..model.laws import Losses
+from ..model.network import Network
+from .iteration import TOLERANCE, Method, run
+from .newton import newton_step, safe_fraction
+from .solution import Solution
+from .step import Step
+from .system import System
+
+
+def solve(
+    network: Network,
+    *,
+    iterations: int | None = None,
+    tolerance: float = TOLERANCE,
+    max_iterations: int = 200,
+) -> Solution:
+    """Find every flow and head by the gradient method. It needs no loops and no guess.
+
+    Each law is replaced by its tangent, h ≈ h₀ + h′(Q − Q₀), and continuity is solved for the
+    heads. `iterations=N` runs exactly N; otherwise the flows are found to within `tolerance`
+    of the largest, or `ConvergenceError` is raised.
+
+    >>> import pipeworks as pw
+    >>> round(solve(pw.example("linear_example")).heads["B"], 6)
+    50.0
+    """
+    system = System(network)
+    at_rest = Step(0, system, np.zeros(len(system.open)), system.arrays.head)
+    advice = "Check for a K, a length or a diameter that is out by many powers of ten."
+    method = Method("the gradient method", _iterate, advice)
+    return run(method, at_rest, iterations, tolerance, max_iterations)
+
+
+def first_estimate(system: System) -> tuple[Array, Array]:
+    """Flows and heads if each link's loss were proportional to its flow."""
+    zeros, heads = np.zeros(len(system.open)), system.arrays.head
+    slope = system.typical_loss / system.typical_flows
+    flows, head_change = newton_step(system, zeros, heads, zeros, slope)
+    return flows, heads + head_change
+
+
+def _iterate(system: System, step: Step) -> Iterator[Step]:
+    if step.number == 0 or system.open is not step.system.open:
+        flows, heads = first_estimate(system)
+        change = float(np.abs(flows - step.flow_array).max())
+        step = Step(step.number + 1, system, flows, heads, change)
+        yield step
+    flows, heads = step.flow_array, step.head_array
+    losses = system.losses(flows)
+    for number in count(step.number + 1):
+        flow_change, head_change = newton_step(
+            system, flows, heads, losses.loss, losses.exact_slope
+        )
+        fraction, losses = _shorten(system, flows, losses, flow_change)
+        flows, heads = flows + fraction * flow_change, heads + head_change
+        yield Step(number, system, flows, heads, fraction * float(np.abs(flow_change).max()))
+
+
+def _shorten(system: System, flows: Array, now: Losses, change: Array) -> tuple[float, Losses]:
+    after = cache(lambda t: system.losses(flows + t * change))
+    expected = change @ (now.exact_slope * change)
+    fraction = 1.0
+    if np.abs(change).max() > 1e-6 * system.flow_scale(flows):
+        fraction = safe_fraction(lambda t: change @ (after(t).loss - now.loss) / expected)
+    return fraction, after(fraction)

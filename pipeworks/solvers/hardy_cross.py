@@ -1,0 +1,147 @@
+"""Hardy Cross: keep continuity, and correct the flow round each loop until its heads balance."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, partial
+from itertools import count
+
+import numpy as np
+
+from ..model.errors import ConvergenceError, NetworkError
+from ..model.friction import Array
+from ..model.laws import Losses
+from ..model.network import Network
+from ..model.units import Quantity
+from .iteration import TOLERANCE, Method, lecture_system, run
+from .loop_input import checked_flows, checked_loops, first_guess
+from .loop_tables import HardyCrossStep, LoopGroup, Pass
+from .loops import Loop, find_loops
+from .newton import safe_fraction
+from .solution import Solution
+from .step import Step
+from .system import System
+
+UPDATES = ("sequential", "simultaneous")
+# As far as anyone goes by hand, the corrections are the textbook's even where they overshoot.
+TEXTBOOK_ITERATIONS = 10
+# If loops that were found automatically are still slow after this many, better ones are found.
+NEW_LOOPS_AFTER = (40, 160, 640, 2560)
+
+
+def hardy_cross(
+    network: Network,
+    guess: Mapping[str, Quantity] | None = None,
+    loops: Mapping[str, Sequence[str]] | None = None,
+    update: str | None = None,
+    *,
+    safeguard: bool = True,
+    iterations: int | None = None,
+    tolerance: float = TOLERANCE,
+    max_iterations: int = 50_000,
+) -> Solution:
+    """Find every flow by adding ΔQ = −Σ K Q|Q|ⁿ⁻¹ / Σ n K |Q|ⁿ⁻¹ round each loop in turn.
+
+    `guess` gives a flow for each pipe and must satisfy continuity. `loops` lists each loop's
+    pipes, with "-" before one that points against it. `update` is "sequential" (each loop sees
+    the corrections before it) or "simultaneous". What is left out comes from the network's
+    file, or else is found automatically and updated sequentially.
+
+    >>> import pipeworks as pw
+    >>> solution = hardy_cross(pw.example("one_loop"))
+    >>> round(solution.steps[0].corrections["I"], 5), round(solution.flows["AB"], 6)
+    (-0.00111, 0.018885)
+    """
+    system, start = lecture_system(network, "Hardy Cross"), network.start
+    update = checked_update(start.update if update is None else update)
+    guess, loops = start.flows if guess is None else guess, start.loops if loops is None else loops
+    flows = first_guess(system) if guess is None else checked_flows(system, guess)
+    chosen = None if loops is None else checked_loops(system, loops)
+
+    advice = "Use pw.solve."
+    if chosen or not safeguard:
+        advice = "Leave the loops and the safeguard to Pipeworks, or use pw.solve."
+    iterate = partial(_iterate, given=chosen, update=update, safeguard=safeguard)
+    method = Method("Hardy Cross", iterate, advice)
+    return run(method, Step(0, system, flows, None), iterations, tolerance, max_iterations)
+
+
+def checked_update(update: object) -> str:
+    if update is not None and update not in UPDATES:
+        raise NetworkError(f'update is {update!r}. Give "sequential" or "simultaneous".')
+    return str(update or UPDATES[0])
+
+
+def _iterate(
+    system: System, step: Step, given: list[Loop] | None, update: str, safeguard: bool
+) -> Iterator[HardyCrossStep]:
+    flows = step.flow_array
+    if (system.open != ~system.arrays.closed).any():
+        given = None  # a pump or check valve has shut, and its loops are gone
+    if system.open is not step.system.open:
+        flows = system.with_continuity(flows * system.open)
+    if isinstance(step, HardyCrossStep) and system.open is step.system.open:
+        groups = [done.group for done in step.passes]
+    else:
+        groups = _groups(system, given or find_loops(system), update)
+
+    for number in count(step.number + 1):
+        before, tiny, note = flows, system.tiny(flows), ""
+        losses = system.laws.at(flows, tiny)
+        if safeguard and not given and number - step.number - 1 in NEW_LOOPS_AFTER:
+            groups = _groups(system, find_loops(system, losses.slope), update)
+            note = f"Progress was slow, so new loops were chosen for iteration {number}."
+        passes = []
+        for group in groups:
+            guarded = safeguard and number > TEXTBOOK_ITERATIONS
+            done, losses = _correct(system, group, flows, losses, tiny, guarded, safeguard)
+            flows = done.new_flows
+            passes.append(done)
+        change = float(np.abs(flows - before).max())
+        yield HardyCrossStep(
+            number, system, flows, None, change, note, update=update, passes=tuple(passes)
+        )
+
+
+def _correct(
+    system: System,
+    group: LoopGroup,
+    flows: Array,
+    now: Losses,
+    tiny: Array,
+    guarded: bool,
+    safeguard: bool,
+) -> tuple[Pass, Losses]:
+    """Correct a group of loops. Also returns the losses at the corrected flows."""
+    imbalance = group.signed_sum(now.loss - system.laws.gain) - group.level_difference
+    denominator = group.plain_sum(now.slope)
+    correction = -imbalance / denominator
+    change = group.to_links(correction)
+
+    if not guarded:
+        stagnant = (group.plain_sum(np.abs(flows) >= tiny) == 0) & (np.abs(correction) > tiny.max())
+        guarded = bool(stagnant.any())
+        if guarded and not safeguard:
+            name = group.loops[int(stagnant.argmax())].name
+            raise ConvergenceError(f"Nothing flows in loop {name}, so ΔQ divides by zero.")
+    after = cache(lambda t: system.laws.at(flows + t * change, tiny))
+    fraction = 1.0
+    if guarded and np.abs(change).max() > 1e-6 * tiny.max():
+        expected = -imbalance @ correction
+        fraction = safe_fraction(lambda t: change @ (after(t).loss - now.loss) / expected)
+    new_flows = flows + fraction * change
+    done = Pass(
+        group, flows, now, imbalance, denominator, fraction * correction, fraction, new_flows
+    )
+    return done, after(fraction)
+
+
+def _groups(system: System, loops: list[Loop], update: str) -> list[LoopGroup]:
+    """Loops that share no pipe cannot affect each other, so even in turn they can go together."""
+    runs: list[list[Loop]] = []
+    used: set[int] = set()
+    for loop in loops:
+        if not runs or (update == "sequential" and used.intersection(loop.links)):
+            runs.append([])
+            used = set()
+        runs[-1].append(loop)
+        used.update(loop.links)
+    return [LoopGroup(system, loops) for loops in runs]

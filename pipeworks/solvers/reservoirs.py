@@ -1,0 +1,134 @@
+"""Three or more reservoirs that meet at one junction, solved by trying heads there."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..model.errors import NetworkError, listing
+from ..model.network import Network
+from ..model.units import Quantity
+from .solution import Solution
+from .step import Named, Step
+from .system import System
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Trial(Step):
+    """The flows at one trial `head` of the junction. `imbalance` is inflow − outflow − demand."""
+
+    head: float
+    imbalance: float
+
+    @property
+    def inflows(self) -> Named[float]:
+        """The flow from each reservoir to the junction. Negative where the reservoir fills."""
+        arrays, given = self.system.arrays, -self.system.surplus(self.flow_array) + 0.0
+        return Named(
+            (arrays.node_names[i], float(given[i])) for i in np.flatnonzero(arrays.reservoir)
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class JunctionSolution(Solution):
+    """A solution whose steps are trials of the junction's head."""
+
+    @property
+    def trials(self) -> tuple[Trial, ...]:
+        return self.steps
+
+    @property
+    def junction_head(self) -> float:
+        return self.trials[-1].head
+
+    @property
+    def situation(self) -> str:
+        """Which reservoirs supply, which fill and which are idle, as in "A feeds B and C"."""
+        arrays, inflows = self.network.arrays, self.trials[-1].inflows
+        still = 1e-6 * max(map(abs, inflows.values()))
+        giving = [name for name, flow in inflows.items() if flow > still]
+        taking = [name for name, flow in inflows.items() if flow < -still]
+        idle = [name for name, flow in inflows.items() if abs(flow) <= still]
+        junction = int(np.argmin(arrays.reservoir))
+        if demand := arrays.demand[junction]:
+            (taking if demand > 0 else giving).append(arrays.node_names[junction])
+        clauses = [f"{listing(giving)} feed{'s' * (len(giving) == 1)} {listing(taking)}"]
+        if idle:
+            clauses.append(f"{listing(idle)} {'is' if len(idle) == 1 else 'are'} idle")
+        return "; ".join(clauses) if giving else "Nothing flows"
+
+
+def three_reservoirs(network: Network) -> JunctionSolution:
+    """Find the head at which the flows balance, for any number of reservoirs round one junction.
+
+    The first trials are at the levels of the middle reservoirs, which settles the direction of
+    every flow. Later ones interpolate between a head that is too low and one that is too high.
+
+    >>> import pipeworks as pw
+    >>> solution = three_reservoirs(pw.example("three_reservoirs"))
+    >>> solution.situation, round(solution.junction_head, 2)
+    ('A feeds B and C', 55.42)
+    """
+    system = _star(network)
+    trials: list[Trial] = []
+    at_level = [_trial(system, level) for level in np.unique(system.arrays.head[system.fixed])]
+    low, high = _beyond(at_level[0], -1), _beyond(at_level[-1], 1)
+    middle = at_level[-2:0:-1]
+    weights = [1.0, 1.0]
+    while not trials or not _balanced(trials[-1], low, high):
+        if middle and low.head < middle[0].head < high.head:
+            trial = middle.pop(0)
+        else:
+            over, under = weights[0] * low.imbalance, -weights[1] * high.imbalance
+            share = over / (over + under) if over else 0.0
+            trial = _trial(system, low.head + share * (high.head - low.head))
+        change = np.abs(trial.flow_array - (trials[-1].flow_array if trials else 0)).max()
+        trials.append(replace(trial, number=len(trials) + 1, change=float(change)))
+        # Halving the weight of an end that is kept twice stops it from slowing the search.
+        side = int(trial.imbalance < 0)
+        again = len(trials) > 1 and side == (trials[-2].imbalance < 0)
+        weights[side], weights[1 - side] = 1.0, weights[1 - side] / 2 if again else 1.0
+        low, high = (low, trial) if side else (trial, high)
+    changes = tuple(trial.change for trial in trials)
+    return JunctionSolution("trial heads", True, trials[0], tuple(trials), changes, trials[-1])
+
+
+def trial_head(network: Network, head: Quantity) -> Trial:
+    """The flows and their imbalance if the junction had this head."""
+    return _trial(_star(network), network.units.length(head, "The trial head"))
+
+
+def _balanced(trial: Trial, low: Trial, high: Trial) -> bool:
+    out_of_digits = high.head - low.head <= 4 * np.spacing(max(abs(low.head), abs(high.head)))
+    return out_of_digits or abs(trial.imbalance) <= 1e-10 * np.abs(trial.flow_array).max()
+
+
+def _trial(system: System, head: float) -> Trial:
+    heads = np.where(system.fixed, system.arrays.head, head)
+    flows = system.laws.flows(system.across(heads)) * system.open
+    imbalance = float(system.surplus(flows)[~system.fixed][0])
+    return Trial(1, system, flows, heads, head=float(head), imbalance=imbalance)
+
+
+def _beyond(trial: Trial, direction: int) -> Trial:
+    """A trial on one side of the answer. A demand can push the junction past every reservoir."""
+    reach = trial.system.typical_loss
+    while direction * trial.imbalance > 0:
+        trial, reach = _trial(trial.system, trial.head + direction * reach), 2 * reach
+    return trial
+
+
+def _star(network: Network) -> System:
+    system = System(network)
+    arrays = system.arrays
+    if (~arrays.reservoir).sum() != 1 or system.fixed.all():
+        raise NetworkError(
+            "Trial heads need reservoirs with open pipes to exactly one junction, and this network "
+            f"has {(~arrays.reservoir).sum()} junctions. Use pw.solve, which takes any network."
+        )
+    plain = (arrays.reservoir[arrays.start] != arrays.reservoir[arrays.end]) & ~arrays.one_way
+    if not plain.all():
+        raise NetworkError(
+            f"Pipe {arrays.link_names[plain.argmin()]} is not a plain pipe between a reservoir and "
+            "the junction. Use pw.solve, which takes any network."
+        )
+    return system

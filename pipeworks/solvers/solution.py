@@ -1,0 +1,113 @@
+"""What a solver returns: the answer, and the work that led to it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..model.errors import NetworkError
+from ..model.friction import Array
+from ..model.laws import Losses
+from ..model.network import Network
+from ..model.shown import Shown
+from .notes import notes_on
+from .step import Named, Step, named
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution(Shown):
+    """Flows and heads by name, in the network's units.
+
+    `steps[0]` is the record of iteration 1, and `guess` the state before it. A very long
+    calculation keeps only its early steps and its last; `changes` covers every iteration.
+    """
+
+    method: str
+    converged: bool
+    guess: Step
+    steps: tuple[Any, ...]
+    changes: tuple[float, ...]  # the largest change of flow in each iteration
+    final: Step
+    events: tuple[str, ...] = ()
+
+    @property
+    def network(self) -> Network:
+        return self.final.network
+
+    @property
+    def iterations(self) -> int:
+        return len(self.changes)
+
+    @property
+    def flows(self) -> Named[float]:
+        """Positive from a pipe's start to its end."""
+        return self.final.flows
+
+    @property
+    def heads(self) -> Named[float]:
+        return self.final.heads
+
+    @cached_property
+    def _losses(self) -> Losses:
+        return self.final.system.losses(self.final.flow_array)
+
+    def _by_link(self, values: Array) -> Named[float]:
+        return named(self.network.arrays.link_names, values)
+
+    @cached_property
+    def K(self) -> Named[float]:
+        """K in h = K Qⁿ at the final flow."""
+        return self._by_link(self._losses.K)
+
+    @cached_property
+    def losses(self) -> Named[float]:
+        """Head lost to friction and fittings, signed like the flow."""
+        return self._by_link(self._losses.loss - self._losses.pump_fall)
+
+    @cached_property
+    def pump_heads(self) -> Named[float]:
+        """Head added by each pump, by the name of its pipe. 0 if it is shut off."""
+        system = self.final.system
+        added = (system.laws.gain - self._losses.pump_fall) * system.open
+        return Named((system.arrays.link_names[i], float(added[i])) for i in system.laws.pumps)
+
+    @cached_property
+    def velocities(self) -> Named[float]:
+        """In length units per second, signed like the flow, for pipes that have a diameter."""
+        area = np.pi / 4 * self.network.arrays.diameter**2
+        return self._by_link(self.final.flow_array * self.network.units.volume_rate / area)
+
+    @cached_property
+    def pressures(self) -> Named[float]:
+        """Pressure head, head − elevation. Empty if no reservoir sets the level of the heads."""
+        arrays = self.network.arrays
+        if not arrays.reservoir.any():
+            return Named()
+        return named(arrays.node_names, np.array(list(self.heads.values())) - arrays.elevation)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """Whatever the reader should know before trusting the numbers."""
+        return (*self.events, *notes_on(self))
+
+    def work(self, iterations: int | None = None) -> "Work":
+        """The hand calculation and then the results, to show or print.
+
+        Long work is abridged, unless `iterations` says how many to show.
+        """
+        if iterations is not None and (not isinstance(iterations, int) or iterations < 0):
+            raise NetworkError(f"iterations is {iterations!r}. Give a whole number, such as 2.")
+        return Work(self, iterations)
+
+    def __repr__(self) -> str:
+        state = "converged" if self.converged else "not converged"
+        return f"<Solution by {self.method}, {state} after {self.iterations} iterations>"
+
+
+@dataclass(frozen=True)
+class Work(Shown):
+    """A solution, to be shown with its steps."""
+
+    solution: Solution
+    iterations: int | None

@@ -1,0 +1,198 @@
+"""The equations that a solver works on: a network, with each link either open or shut."""
+
+import copy
+from collections import deque
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+
+from ..model.arrays import Mask
+from ..model.errors import NetworkError, listing
+from ..model.friction import Array
+from ..model.laws import Indices, Losses
+from ..model.network import Network
+from .node_matrix import NodeMatrix
+
+# Below this share of the largest flow a law is straight, so that its slope is never zero.
+STRAIGHT_BELOW = 1e-7
+# Flows typed to six or seven figures count as balanced.
+BALANCED_WITHIN = 1e-6
+
+
+class Branch(NamedTuple):
+    """How a spanning tree reaches `node`. `sign` is +1 if the link points from `parent` to it."""
+
+    node: int
+    parent: int
+    link: int
+    sign: int
+
+
+class System:
+    """Continuity at every free node, and a law in every open link.
+
+    Fixed nodes are the reservoirs, and one datum in any part that has none.
+    """
+
+    def __init__(self, network: Network) -> None:
+        if not isinstance(network, Network):
+            raise NetworkError(
+                f"Expected a network, not {network!r:.60}. Build one with pw.Network(), "
+                "pw.load(path) or pw.example(name)."
+            )
+        self.arrays = arrays = network.arrays
+        self.network = network.copy()  # later additions must not alter a finished solution
+        if not arrays.link_names:
+            raise NetworkError("The network has no pipes. Add some with add_pipe.")
+        self.laws = arrays.laws
+        self.open: Mask = ~arrays.closed
+        self.part = self.parts(self.open)
+        self.fixed = self._fixed_nodes()
+        self.matrix = NodeMatrix(arrays.start, arrays.end, ~self.fixed)
+        self._set_scales()
+
+    def switched(self, open_links: Mask, gain: Array) -> "System":
+        """The same network with other one-way links open, or other pump heads."""
+        twin = copy.copy(self)
+        twin.laws = self.laws.with_gain(gain)
+        if open_links is not self.open:
+            twin.open = open_links
+            vars(twin).pop("tree", None)
+        return twin
+
+    def parts(self, links: Mask) -> Indices:
+        """A label for each node, equal where these links join nodes."""
+        size, arrays = len(self.arrays.node_names), self.arrays
+        ends = (arrays.start[links], arrays.end[links])
+        graph = coo_matrix((np.ones(len(ends[0])), ends), (size, size))
+        return connected_components(graph, directed=False)[1]
+
+    def names(self, nodes: Mask) -> str:
+        return listing(self.arrays.node_names[node] for node in np.flatnonzero(nodes))
+
+    def _fixed_nodes(self) -> Mask:
+        arrays, unit = self.arrays, self.network.flow_unit
+        fixed = arrays.reservoir.copy()
+        source = "a reservoir"
+        if not fixed.any():
+            fixed[0], source = True, f"junction {arrays.node_names[0]}"
+        cut_off = ~np.isin(self.part, self.part[fixed])
+        if cut_off.any():
+            whole = self.parts(np.ones_like(self.open))
+            if (unjoined := ~np.isin(whole, whole[fixed])).any():
+                raise NetworkError(
+                    f"Cut off from {source}: {self.names(unjoined)}. No chain of pipes leads "
+                    "there. Add the missing pipe, or remove those nodes."
+                )
+            if (thirsty := cut_off & (arrays.demand != 0)).any():
+                doors = arrays.closed & (cut_off[arrays.start] != cut_off[arrays.end])
+                closed = listing(arrays.link_names[link] for link in np.flatnonzero(doors))
+                raise NetworkError(
+                    f"Cut off from {source} by closed pipes ({closed}): {self.names(thirsty)}. "
+                    "Their demand cannot be met. Open a pipe, or set those demands to 0."
+                )
+            firsts = np.unique(self.part, return_index=True)[1]
+            fixed[firsts[cut_off[firsts]]] = True
+        if not arrays.reservoir.any():
+            out, into = arrays.demand.clip(min=0).sum(), abs(arrays.demand.clip(max=0).sum())
+            if abs(out - into) > BALANCED_WITHIN * max(out, into):
+                raise NetworkError(
+                    f"The network has no reservoir, and its flows do not balance: {into:g} {unit} "
+                    f"enters and {out:g} {unit} leaves, a difference of {abs(out - into):.4g} "
+                    f"{unit}. Correct a demand (an inflow is a negative one), or add a reservoir."
+                )
+        return fixed
+
+    def _set_scales(self) -> None:
+        """Rough sizes of flow and head, so that no tolerance depends on the units."""
+        arrays = self.arrays
+        levels = arrays.head[arrays.reservoir]
+        drive = max(np.ptp(levels) if len(levels) else 0.0, self.laws.gain.max())
+        self.throughput = float(np.abs(arrays.demand).sum() / 2)
+        probe = self.throughput or 0.01 / self.network.units.flow_size
+        loss = self.laws.at(np.full(len(self.open), probe)).loss
+        head = max(drive, np.median(loss) if self.throughput or not drive else 0.0)
+        self.at_rest = not (drive or self.throughput)
+        self.typical_loss = float(head / np.sqrt(len(loss)))
+        self.typical_flows: Array = probe * np.sqrt(self.typical_loss / loss)
+        self._least_flow = float(np.abs(arrays.demand).max() or 1e-3 * self.typical_flows.min())
+        # A nearly shut pipe loses real head at a very small flow, so it stays curved for longer.
+        self._straight = STRAIGHT_BELOW * np.minimum(1.0, np.sqrt(1e6 * loss.min() / loss))
+
+    def flow_scale(self, flows: Array) -> float:
+        """The largest flow, or a stand-in when nothing flows."""
+        return max(float(np.abs(flows).max()), self._least_flow)
+
+    def head_scale(self, loss: Array) -> float:
+        """The largest loss, or a stand-in when nothing flows."""
+        return max(float(np.abs(loss).max()), 1e-6 * self.typical_loss)
+
+    def tiny(self, flows: Array) -> Array:
+        return self._straight * self.flow_scale(flows)
+
+    def losses(self, flows: Array) -> Losses:
+        return self.laws.at(flows, self.tiny(flows))
+
+    def across(self, heads: Array) -> Array:
+        """ΔH along each link: the head at its start minus the head at its end."""
+        return heads[self.arrays.start] - heads[self.arrays.end]
+
+    def surplus(self, flows: Array) -> Array:
+        """Inflow − outflow − demand at each node."""
+        arrays, size = self.arrays, len(self.fixed)
+        arriving = np.bincount(arrays.end, flows, size) - np.bincount(arrays.start, flows, size)
+        return arriving - arrays.demand
+
+    def conductance(self, slope: Array, flows: Array, loss: Array) -> Array:
+        """1/slope in open links, capped where it would swamp the others in round-off."""
+        negligible = 1e-6 * self.head_scale(loss) / self.flow_scale(flows)
+        return self.open / np.maximum(slope, min(1e-13 * slope.max(), negligible))
+
+    @cached_property
+    def tree(self) -> list[Branch]:
+        """Open links that reach every free node from a fixed one, nearest nodes first."""
+        neighbours: list[list[Branch]] = [[] for _ in self.fixed]
+        starts, ends = self.arrays.start.tolist(), self.arrays.end.tolist()
+        for link in np.flatnonzero(self.open).tolist():
+            neighbours[starts[link]].append(Branch(ends[link], starts[link], link, 1))
+            neighbours[ends[link]].append(Branch(starts[link], ends[link], link, -1))
+        reached, queue, tree = self.fixed.tolist(), deque(np.flatnonzero(self.fixed).tolist()), []
+        while queue:
+            for branch in neighbours[queue.popleft()]:
+                if not reached[branch.node]:
+                    reached[branch.node] = True
+                    queue.append(branch.node)
+                    tree.append(branch)
+        return tree
+
+    def heads_along_tree(self, flows: Array) -> Array:
+        """Heads as a hand finds them: start at a known head and subtract each loss."""
+        drop = (self.losses(flows).loss - self.laws.gain).tolist()
+        heads = self.arrays.head.tolist()
+        for node, parent, link, sign in self.tree:
+            heads[node] = heads[parent] - sign * drop[link]
+        return np.array(heads)
+
+    def with_continuity(self, flows: Array) -> Array:
+        """These flows, with the tree's adjusted so that every free node balances."""
+        surplus, flows = self.surplus(flows).tolist(), flows.copy()
+        for node, parent, link, sign in reversed(self.tree):
+            flows[link] -= sign * surplus[node]
+            surplus[parent] += surplus[node]
+        return flows
+
+    def with_idle_heads(self, heads: Array) -> Array:
+        """Give each part that closed pipes isolate the head just outside it."""
+        arrays, part = self.arrays, self.part
+        settled = np.isin(part, part[arrays.reservoir if arrays.reservoir.any() else 0])
+        heads = heads.copy()
+        while not settled.all():
+            link = np.argmax(settled[arrays.start] != settled[arrays.end])
+            inside, outside = sorted((arrays.start[link], arrays.end[link]), key=settled.item)
+            members = part == part[inside]
+            heads[members] += heads[outside] - heads[inside]
+            settled |= members
+        return heads

@@ -1,7 +1,10 @@
 """Pipe-network hydraulics, worked the way a course teaches it."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from .formats.files import example, examples, load
-from .model.errors import ConvergenceError, NetworkError, UnitWarning
+from .model.errors import ConvergenceError, NetworkError, UnitWarning, suggestion
 from .model.network import Network
 from .solvers.gradient import solve
 from .solvers.hardy_cross import hardy_cross
@@ -9,6 +12,25 @@ from .solvers.linear import linear_method
 from .solvers.parallel import looping_gain, parallel_flows, parallel_K, series_K
 from .solvers.reservoirs import three_reservoirs
 from .solvers.solution import Solution
+from .views.diagram import draw
+from .views.reservoirs import draw_reservoirs
+from .views.tangents import draw_tangents
+
+if TYPE_CHECKING:
+    from .grading import check
+    from .views.explorers.hardy_cross import explore_hardy_cross
+    from .views.explorers.linear import explore_linear_method
+    from .views.explorers.parallel import explore_parallel_pipes
+    from .views.explorers.reservoirs import explore_reservoirs
+
+# These need a large library, so each is imported when it is first used.
+_ON_DEMAND = {
+    "check": "grading",
+    "explore_hardy_cross": "views.explorers.hardy_cross",
+    "explore_linear_method": "views.explorers.linear",
+    "explore_parallel_pipes": "views.explorers.parallel",
+    "explore_reservoirs": "views.explorers.reservoirs",
+}
 
 __all__ = [
     "ConvergenceError",
@@ -16,8 +38,16 @@ __all__ = [
     "NetworkError",
     "Solution",
     "UnitWarning",
+    "check",
+    "draw",
+    "draw_reservoirs",
+    "draw_tangents",
     "example",
     "examples",
+    "explore_hardy_cross",
+    "explore_linear_method",
+    "explore_parallel_pipes",
+    "explore_reservoirs",
     "hardy_cross",
     "linear_method",
     "load",
@@ -28,3 +58,13 @@ __all__ = [
     "solve",
     "three_reservoirs",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _ON_DEMAND:
+        raise AttributeError(f"pipeworks has no {name!r}. {suggestion(name, __all__)}")
+    return getattr(import_module(f".{_ON_DEMAND[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,6 +1,7 @@
-"""How a record shows itself. The views register the layouts, so no lower layer imports them."""
+"""How a record shows and saves itself. Upper layers register the ways, so none is imported here."""
 
 from functools import singledispatch
+from os import PathLike
 from typing import Any
 
 
@@ -23,5 +24,22 @@ class Shown:
     def _repr_html_(self) -> str | None:
         return as_html(self)
 
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(as_text(self))
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str | None]:
+        return {"text/plain": as_text(self), "text/html": as_html(self)}
+
+
+@singledispatch
+def save_as(record: object, path: str | PathLike[str], overwrite: bool) -> None:
+    raise NotImplementedError(f"No format is registered for {type(record).__name__}.")
+
+
+class Saved:
+    """Has a `save`, whose formats are registered by the layers that know them."""
+
+    def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
+        """Write a file in the format that the path's extension names.
+
+        A network saves as .toml or .inp, a solution as .csv or .xlsx, and its `work()` as .csv
+        or .tex. An existing file is replaced only with `overwrite=True`.
+        """
+        save_as(self, path, overwrite)

@@ -28,12 +28,17 @@ def safe_fraction(progress: Callable[[float], Any]) -> float:
     (1.0, 0.5)
     """
     fraction = 1.0
-    while fraction > 1e-20:
-        at_end = progress(fraction)
-        if at_end <= 1.5:
-            break
-        # By Simpson's rule, did the step gain a tenth of what its starting slope promised?
-        if 1 - (4 * progress(fraction / 2) + at_end) / 6 >= 0.1:
-            break
+    while fraction > 1e-20 and not _gains(progress, fraction):
         fraction /= 2
     return fraction
+
+
+def _gains(progress: Callable[[float], Any], fraction: float) -> bool:
+    """Whether the step ends clearly lower than it began, which needs a mean progress below 1."""
+    if progress(fraction) <= 1.01:
+        return True
+    # Progress only ever grows, so a mean of samples at the ends of equal parts is on the safe side.
+    return progress(fraction / 2) < 1 and any(
+        sum(progress(fraction * k / parts) for k in range(1, parts + 1)) <= 0.95 * parts
+        for parts in (2, 8)
+    )

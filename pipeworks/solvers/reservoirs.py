@@ -6,7 +6,6 @@ import numpy as np
 
 from ..model.errors import NetworkError, listing
 from ..model.network import Network
-from ..model.units import Quantity
 from .solution import Solution
 from .step import Named, Step
 from .system import System
@@ -18,6 +17,10 @@ class Trial(Step):
 
     head: float
     imbalance: float
+
+    def at(self, head: float) -> "Trial":
+        """The same network, tried at another head."""
+        return _trial(self.system, head)
 
     @property
     def inflows(self) -> Named[float]:
@@ -92,11 +95,6 @@ def three_reservoirs(network: Network) -> JunctionSolution:
     return JunctionSolution("trial heads", True, trials[0], tuple(trials), changes, trials[-1])
 
 
-def trial_head(network: Network, head: Quantity) -> Trial:
-    """The flows and their imbalance if the junction had this head."""
-    return _trial(_star(network), network.units.length(head, "The trial head"))
-
-
 def _balanced(trial: Trial, low: Trial, high: Trial) -> bool:
     out_of_digits = high.head - low.head <= 4 * np.spacing(max(abs(low.head), abs(high.head)))
     return out_of_digits or abs(trial.imbalance) <= 1e-10 * np.abs(trial.flow_array).max()
@@ -113,7 +111,7 @@ def _beyond(trial: Trial, direction: int) -> Trial:
     """A trial on one side of the answer. A demand can push the junction past every reservoir."""
     reach = trial.system.typical_loss
     while direction * trial.imbalance > 0:
-        trial, reach = _trial(trial.system, trial.head + direction * reach), 2 * reach
+        trial, reach = trial.at(trial.head + direction * reach), 2 * reach
     return trial
 
 

@@ -10,13 +10,13 @@ from ..model.errors import NetworkError
 from ..model.friction import Array
 from ..model.laws import Losses
 from ..model.network import Network
-from ..model.shown import Shown
+from ..model.shown import Saved, Shown
 from .notes import notes_on
 from .step import Named, Step, named
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution(Shown):
+class Solution(Shown, Saved):
     """Flows and heads by name, in the network's units.
 
     `steps[0]` is the record of iteration 1, and `guess` the state before it. A very long
@@ -106,7 +106,7 @@ class Solution(Shown):
 
 
 @dataclass(frozen=True)
-class Work(Shown):
+class Work(Shown, Saved):
     """A solution, to be shown with its steps."""
 
     solution: Solution

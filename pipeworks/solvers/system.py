@@ -120,7 +120,7 @@ class System:
         self.typical_flows: Array = probe * np.sqrt(self.typical_loss / loss)
         self._least_flow = float(np.abs(arrays.demand).max() or 1e-3 * self.typical_flows.min())
         # A nearly shut pipe loses real head at a very small flow, so it stays curved for longer.
-        self._straight = STRAIGHT_BELOW * np.minimum(1.0, np.sqrt(1e6 * loss.min() / loss))
+        self._straight = np.minimum(STRAIGHT_BELOW, (1e-8 * loss.min() / loss) ** (1 / self.laws.n))
 
     def flow_scale(self, flows: Array) -> float:
         """The largest flow, or a stand-in when nothing flows."""
@@ -176,9 +176,9 @@ class System:
             heads[node] = heads[parent] - sign * drop[link]
         return np.array(heads)
 
-    def with_continuity(self, flows: Array) -> Array:
+    def with_continuity(self, flows: Array, extra_demand: Array | float = 0.0) -> Array:
         """These flows, with the tree's adjusted so that every free node balances."""
-        surplus, flows = self.surplus(flows).tolist(), flows.copy()
+        surplus, flows = (self.surplus(flows) - extra_demand).tolist(), flows.copy()
         for node, parent, link, sign in reversed(self.tree):
             flows[link] -= sign * surplus[node]
             surplus[parent] += surplus[node]

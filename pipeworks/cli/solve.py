@@ -1,0 +1,79 @@
+"""`pipeworks solve`: solve a network file."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import pipeworks as pw
+
+from ..model.errors import PipeworksError
+from ..solvers.hardy_cross import UPDATES
+from ..views.tables import MOST_ROWS_ON_SCREEN
+
+METHODS: dict[str, Any] = {
+    "gradient": pw.solve,
+    "hardy-cross": pw.hardy_cross,
+    "linear": pw.linear_method,
+}
+MOST_STEPS_PRINTED = 20
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser("solve", help="solve a network file", allow_abbrev=False)
+    add = parser.add_argument
+    add("file", type=Path, metavar="FILE", help="a .toml, .csv, .xlsx or EPANET .inp file")
+    add("--nodes", type=Path, metavar="FILE", help="the node table, if FILE has only pipes")
+    add("--method", choices=METHODS, help="default: gradient")
+    add("--update", choices=UPDATES, help="the order of Hardy Cross corrections")
+    add("--iterations", type=int, metavar="N", help="run exactly N iterations")
+    add("--steps", action="store_true", help="print the hand tables too")
+    add("--json", action="store_true", help="print the flows and heads as JSON")
+    add("--out", type=Path, metavar="FILE", help="save the results as .csv or .xlsx")
+    add("--tables", type=Path, metavar="FILE", help="save the hand tables as .csv or .tex")
+    add("--spreadsheet", type=Path, metavar="FILE", help="save Hardy Cross as a live .xlsx")
+    add("--overwrite", action="store_true", help="replace saved files that exist")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    by_loops = args.spreadsheet or args.update
+    method = args.method or ("hardy-cross" if by_loops else "gradient")
+    if by_loops and method != "hardy-cross":
+        raise PipeworksError("--spreadsheet and --update need --method hardy-cross.")
+    _protect_inputs(args)
+    network = pw.load(args.file, nodes=args.nodes)
+    options = {"update": args.update} if args.update else {}
+    solution = METHODS[method](network, iterations=args.iterations, **options)
+
+    if args.out:
+        solution.save(args.out, overwrite=args.overwrite)
+    if args.tables:
+        solution.work().save(args.tables, overwrite=args.overwrite)
+    if args.spreadsheet:
+        pw.save_spreadsheet(solution, args.spreadsheet, overwrite=args.overwrite)
+    _print(solution, args)
+    return 0
+
+
+def _protect_inputs(args: argparse.Namespace) -> None:
+    used = [path.resolve() for path in (args.file, args.nodes) if path]
+    for path in filter(None, (args.out, args.tables, args.spreadsheet)):
+        if path.resolve() in used:
+            raise PipeworksError(f"{path} is named twice. Save each result under its own name.")
+        used.append(path.resolve())
+
+
+def _print(solution: pw.Solution, args: argparse.Namespace) -> None:
+    network = solution.network
+    if args.json:
+        keys = ("converged", "iterations", "flow_unit", "length_unit", "flows", "heads")
+        owners = {key: network if key.endswith("unit") else solution for key in keys}
+        print(json.dumps({key: getattr(owner, key) for key, owner in owners.items()}, indent=2))
+        for note in solution.notes:
+            print(f"Note: {note}", file=sys.stderr)
+        return
+    print(solution.work(args.iterations or MOST_STEPS_PRINTED) if args.steps else solution)
+    if len(network.pipes) > MOST_ROWS_ON_SCREEN and not args.out:
+        print("\nLong tables are abridged. Add --out results.csv for every row.")

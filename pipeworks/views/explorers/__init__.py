@@ -1,0 +1,1 @@
+"""Pictures with sliders. Only this package imports ipywidgets."""

@@ -1,0 +1,105 @@
+"""Step through the linear method: tangents, matrix and the path of the heads."""
+
+import textwrap
+from collections.abc import Mapping
+
+import ipywidgets as widgets
+import numpy as np
+
+from ...model.errors import ConvergenceError
+from ...model.network import Network
+from ...model.units import Quantity
+from ...solvers.linear import LinearStep, linear_method
+from ...solvers.solution import Solution
+from ..canvas import ACCENT, FAINT, WIDTH, Canvas
+from ..chart import padded
+from ..diagram import Diagram
+from ..hand_tables import matrix_table
+from ..tables import Column
+from ..tangents import head_path, tangent_panels
+from ..wording import head_scale
+from .explorer import Explorer, Values, slider, stepper
+from .network_sliders import NetworkSliders
+
+ITERATIONS = 8
+DIAGRAM_WIDTH = 470
+
+
+def explore_linear_method(
+    network: Network, guess: Mapping[str, Quantity] | None = None, *, safeguard: bool = True
+) -> Explorer:
+    """Watch the linear method on any small network, with sliders for K, demands and the guess."""
+    first = linear_method(network, guess, iterations=ITERATIONS)
+    system = first.guess.system
+    sliders, unknowns = NetworkSliders(system), first.steps[0].unknowns
+    controls = dict(sliders.controls)
+    span = padded([*first.guess.head_array, *first.final.head_array], 0.3)
+    for name in unknowns:
+        label, head = f"guessed head at {name}", first.guess.heads[name]
+        controls[f"guess {name}"] = slider(label, network.length_unit, head, *span)
+    controls["step"], buttons = stepper("iteration", 1, ITERATIONS)
+    controls["safeguard"] = widgets.Checkbox(
+        bool(safeguard), description="safeguard", indent=False, layout={"width": "110px"}
+    )
+    size = (300, 120 * max(1.0, (len(network.pipes) / 3) ** 0.5))
+    diagram = Diagram(network, size, first.final.flow_array, first.final.head_array, changing=True)
+
+    def paint(values: Values) -> Canvas:
+        # Rounded, so that two sliders that read the same are the same.
+        heads = {name: round(values[f"guess {name}"], 9) for name in unknowns}
+        changed, failure = sliders.network(values), ""
+        try:
+            solution = linear_method(
+                changed, heads, safeguard=values["safeguard"], iterations=ITERATIONS
+            )
+        except ConvergenceError as error:
+            solution, failure = error.solution, str(error)
+        return _picture(solution, values["step"], diagram, failure)
+
+    return Explorer("Linear method explorer", controls, paint, ["step", *buttons, "safeguard"])
+
+
+def _picture(solution: Solution, number: int, diagram: Diagram, failure: str) -> Canvas:
+    network = solution.network
+    step = (solution.guess, *solution.steps)[min(number, solution.iterations)]
+    drawing = diagram.painted(network, step.flow_array, step.head_array)
+    scale = min(1.0, DIAGRAM_WIDTH / drawing.width)
+    height = max(drawing.height * scale, 180)
+    canvas = Canvas(WIDTH, height + 100)
+    canvas.place(drawing, ((DIAGRAM_WIDTH - drawing.width * scale) / 2, 26), scale)
+    box = (DIAGRAM_WIDTH + 20, 24, WIDTH - DIAGRAM_WIDTH - 20, height)
+    head_path(canvas, box, solution, step.number, ITERATIONS)
+
+    caption = f"After iteration {step.number}" if step.number else "The guess"
+    if number > solution.iterations:
+        caption = f"Iteration {solution.iterations + 1} cannot be done"
+        for row, line in enumerate(textwrap.wrap(failure, 90)[:3]):
+            canvas.text((10, height + 45 + 18 * row), line, "start")
+    elif isinstance(step, LinearStep):
+        if step.tangents.fraction < 1:
+            caption += f": the safeguard took 1/{1 / step.tangents.fraction:.0f} of the step"
+        panels = tangent_panels(step)
+        canvas.place(panels, (0, height + 26))
+        canvas.height = height + 28 + panels.height
+        if step.unknowns:
+            _add_matrix(canvas, step)
+    else:
+        canvas.text((10, height + 50), "Press Next for the first iteration.", "start", FAINT)
+    canvas.text((10, 12), caption, "start", ACCENT, 15, bold=True)
+    show = head_scale(step.head_array.tolist())
+    heads = ", ".join(f"{name} {show(head)}" for name, head in step.heads.items())
+    canvas.description = f"{caption}. Heads in {network.length_unit}: {heads}."
+    return canvas
+
+
+def _add_matrix(canvas: Canvas, step: LinearStep) -> None:
+    solved = step.tangents.solved_heads[np.flatnonzero(~step.system.fixed)].tolist()
+    table = matrix_table(step)
+    answer = Column("gives head", step.network.length_unit, solved, head_scale(solved))
+    sheet = Canvas(0, 0)
+    sheet.width, sheet.height = sheet.table(
+        (10, 0), table._replace(columns=[*table.columns, answer])
+    )
+    scale = min(1.0, WIDTH / sheet.width)
+    canvas.place(sheet, (0, canvas.height + 6), scale)
+    canvas.height += sheet.height * scale + 10

@@ -1,0 +1,41 @@
+"""Move the levels of three reservoirs, and try heads at their junction."""
+
+from ...model.network import Network
+from ...solvers.reservoirs import three_reservoirs
+from ..canvas import Canvas
+from ..reservoirs import head_span, reservoir_scene
+from .explorer import Explorer, Values, button, slider
+from .network_sliders import NetworkSliders
+
+
+def explore_reservoirs(network: Network) -> Explorer:
+    """Sliders for the levels, each K, the junction's demand and a trial head at the junction."""
+    first = three_reservoirs(network)
+    sliders, unit = NetworkSliders(first.guess.system), network.length_unit
+    span = head_span(first, first.trials[0])
+    levels = {node.name: node.head for node in network.nodes.values() if node.head is not None}
+    controls = dict(sliders.controls)
+    for name, level in levels.items():
+        controls[f"level {name}"] = slider(f"level of {name}", unit, level, *span)
+    trial = controls["trial"] = slider("trial head", unit, first.trials[0].head, *span)
+
+    def changed(values: Values) -> Network:
+        result = sliders.network(values)
+        for name in levels:
+            result = result.changed(name, head=round(values[f"level {name}"], 9))
+        return result
+
+    def paint(values: Values) -> Canvas:
+        solution = three_reservoirs(changed(values))
+        tried = solution.trials[0].at(round(values["trial"], 12))
+        heads = [*span, *head_span(solution, tried)]
+        return reservoir_scene(solution, tried, (min(heads), max(heads)))
+
+    def balance() -> None:
+        head = three_reservoirs(changed(explorer.values)).junction_head
+        trial.min, trial.max = min(trial.min, head), max(trial.max, head)
+        trial.value = head
+
+    solve = button("Balance", "Move the trial head to where the flows balance", balance)
+    explorer = Explorer("Three reservoirs explorer", controls, paint, [solve])
+    return explorer

@@ -1,0 +1,240 @@
+"""A solver's steps, laid out as a student would write them by hand."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import numpy as np
+
+from ..model.network import Network
+from ..solvers.linear import LinearStep
+from ..solvers.loop_tables import HardyCrossStep, LoopTable
+from ..solvers.reservoirs import Trial
+from ..solvers.solution import Solution, Work
+from ..solvers.step import Step
+from .results import K_column, solution_report, state_report
+from .tables import Block, Cell, Column, Heading, Line, Table, table
+from .wording import Scale, counted, head_scale, number, signed, sub
+
+ITERATIONS_ON_SCREEN = 3
+LOOPS_ON_SCREEN = 12
+WIDEST_MATRIX = 8
+
+
+def work_report(work: Work, on_screen: bool = True) -> Iterator[Block]:
+    solution = work.solution
+    if solution.steps and isinstance(solution.steps[0], Trial):
+        yield trials_table(solution.steps)
+    else:
+        usual = ITERATIONS_ON_SCREEN if on_screen else solution.iterations
+        shown = solution.steps[: usual if work.iterations is None else work.iterations]
+        for step in shown:
+            yield from step_report(step, on_screen)
+        if len(shown) < solution.iterations:
+            yield Heading("Every iteration in brief")
+            yield _history(solution).abridged(12) if on_screen else _history(solution)
+    yield Heading("Result")
+    yield from solution_report(solution)
+
+
+def step_report(step: Step, on_screen: bool = True) -> Iterator[Block]:
+    if isinstance(step, HardyCrossStep):
+        yield from _hardy_cross_report(step, LOOPS_ON_SCREEN if on_screen else len(step.tables))
+    elif isinstance(step, LinearStep):
+        yield from _linear_report(step, on_screen)
+    elif isinstance(step, Trial):
+        yield trials_table([step])
+    else:
+        yield from state_report(step)
+
+
+def _history(solution: Solution) -> Table:
+    steps, first = solution.steps, solution.steps[0]
+    flow, length = solution.network.units.flow_label, solution.network.length_unit
+    flows = Scale([*solution.guess.flows.values(), *solution.flows.values()], 6, stretch=0)
+    columns = [Column("iteration", "", [step.number for step in steps], "{:,}".format)]
+    if isinstance(first, HardyCrossStep) and len(first.corrections) <= 6:
+        for name, pipes in first.loops.items():
+            cells = [s.corrections[name] if s.loops.get(name) == pipes else None for s in steps]
+            columns.append(Column(sub("ΔQ", name), flow, cells, flows))
+    elif isinstance(first, LinearStep) and len(first.unknowns) <= 6:
+        heads = head_scale([*first.heads.values(), *solution.heads.values()])
+        for name in first.unknowns:
+            columns.append(Column(sub("H", name), length, [s.heads[name] for s in steps], heads))
+    columns.append(Column("largest change of flow", flow, [step.change for step in steps], flows))
+    return table("", *columns)
+
+
+def _hardy_cross_report(step: HardyCrossStep, most_loops: int) -> Iterator[Block]:
+    yield Heading(f"Iteration {step.number}")
+    if step.note:
+        yield Line(step.note, is_note=True)
+    if not step.tables:
+        yield Line("There are no loops, so continuity alone fixes every flow.")
+    for loop in islice(step.tables.values(), most_loops):
+        yield loop_table(step.network, loop)
+        yield Line(correction_line(step.network, loop))
+    if len(step.tables) > most_loops:
+        yield Line(f"… and {counted(len(step.tables) - most_loops, 'more loop')}.")
+    if step.update == "simultaneous" and len(step.tables) > 1:
+        yield Line("The new Q of a shared pipe includes the correction of each loop that it is in.")
+
+
+def flow_scale_of(loop: LoopTable) -> Scale:
+    return Scale((flow for row in loop.rows for flow in (row.flow, row.new_flow)), 5, stretch=0)
+
+
+def loop_table(network: Network, loop: LoopTable) -> Table:
+    length, flow = network.length_unit, network.units.flow_label
+    lines: list[list[Cell]] = []
+    for row in loop.rows:
+        name = "−" * (row.sign < 0) + row.pipe
+        lines.append([name, row.K, row.n, row.flow, row.loss, row.slope, row.new_flow])
+        if row.pump_head is not None and row.pump_slope is not None:
+            lines.append(
+                [f"pump in {row.pipe}", None, None, None, -row.pump_head, -row.pump_slope, None]
+            )
+    if loop.reservoirs:
+        first, last = (sub("H", name) for name in loop.reservoirs)
+        lines.append([f"−({first} − {last})", None, None, None, -loop.level_difference, None, None])
+    heads = Scale((line[4] for line in lines if isinstance(line[4], float)), 5, stretch=1)
+    lines.append(["Σ", None, None, None, loop.loss_sum, loop.slope_sum, None])
+
+    names, K, n, flows, losses, slopes, new_flows = map(list, zip(*lines, strict=True))
+    exponents = [row.n for row in loop.rows]
+    square = set(exponents) == {2}
+    # Hazen–Williams is tabulated with the slope of the energy line and with h/Q.
+    gradients: list[Cell] = [None] * len(lines)
+    ratios = gradients.copy()
+    pipe_lines = [place for place, value in enumerate(K) if value is not None]
+    for place, row in zip(pipe_lines, loop.rows, strict=True):
+        pipe = network.pipes[row.pipe]
+        if pipe.C and pipe.length and not pipe.minor_loss and len(set(exponents)) == 1:
+            gradients[place], ratios[place] = row.loss / pipe.length, row.slope / row.n
+    fittings = any(row.n != 2 and network.pipes[row.pipe].minor_loss for row in loop.rows)
+    extra = " + fittings" * fittings
+    per_flow = f"{length}/({flow})"
+    path = f", from reservoir {' to '.join(loop.reservoirs)}" * bool(loop.reservoirs)
+    return table(
+        f"Loop {loop.name}{path}",
+        Column("pipe", "", names),
+        K_column(network, K, exponents),
+        Column("n", "", [None] if square else n, number),
+        Column("Q", flow, flows, flow_scale_of(loop)),
+        Column("slope S", f"{length}/{length}", gradients),
+        Column(("KQ|Q|" if square else "KQ|Q|ⁿ⁻¹") + extra, length, losses, heads),
+        Column(f"{sub('h', 'L')}/Q", per_flow, ratios),
+        Column(
+            ("2K|Q|" if square else "nK|Q|ⁿ⁻¹") + extra,
+            per_flow,
+            slopes,
+            Scale([loop.slope_sum], 5),
+        ),
+        Column("new Q", flow, new_flows, flow_scale_of(loop)),
+        has_sums=True,
+    )
+
+
+def correction_text(loop: LoopTable) -> str:
+    """ΔQ to four figures, but never down to digits that are only round-off."""
+    return signed(number(round(loop.correction, flow_scale_of(loop).decimals + 2)))
+
+
+def correction_line(network: Network, loop: LoopTable) -> str:
+    heads = Scale([loop.level_difference, *(row.pump_head or row.loss for row in loop.rows)], 8)
+    imbalance = number(round(loop.loss_sum, heads.decimals), 5)
+    result = f"{correction_text(loop)} {network.units.flow_label}"
+    if loop.fraction < 1:
+        return f"The formula's ΔQ would overshoot, so the safeguard shortened it: ΔQ = {result}"
+    return f"ΔQ = −({imbalance}) / {number(loop.slope_sum, 5)} = {result}"
+
+
+def _linear_report(step: LinearStep, on_screen: bool) -> Iterator[Block]:
+    network, tangents, unknowns = step.network, step.tangents, step.unknowns
+    length, flow, arrays = network.length_unit, network.units.flow_label, network.arrays
+    yield Heading(f"Iteration {step.number}")
+    drops = step.system.across(tangents.heads)
+    yield table(
+        "Each pipe's tangent, Q ≈ C ΔH + D",
+        Column("pipe", "", arrays.link_names),
+        K_column(network, tangents.K.tolist(), arrays.laws.n.tolist()),
+        Column("ΔH₀", length, drops.tolist(), Scale(drops, 5)),
+        Column("Q₀", flow, tangents.flows.tolist(), Scale(tangents.flows, 5)),
+        Column("C", f"({flow})/{length}", tangents.C.tolist(), lambda C: number(C, 4)),
+        Column("D", flow, list(step.D.values()), Scale(step.D.values(), 5)),
+    )
+    if not unknowns:
+        return
+    yield Line(f"Continuity at each junction, inflow − outflow = demand, in {flow}:")
+    free = np.flatnonzero(~step.system.fixed)
+    most = LOOPS_ON_SCREEN if on_screen else len(free)
+    yield from (Line(_node_equation(step, node)) for node in free[:most])
+    if len(free) > most:
+        yield Line(f"… and {counted(len(free) - most, 'more equation')}.")
+    if len(unknowns) <= (WIDEST_MATRIX if on_screen else 200):
+        yield matrix_table(step)
+    else:
+        yield Line(
+            f"The {len(free):,} × {len(free):,} matrix is too wide to show: see step.matrix."
+        )
+
+    heads = head_scale([*tangents.heads, *step.head_array])
+    shortened = tangents.solved_heads[free].tolist() if tangents.fraction < 1 else [None]
+    yield table(
+        "The new heads",
+        Column("junction", "", unknowns),
+        Column("old head", length, tangents.heads[free].tolist(), heads),
+        Column("from the matrix", length, shortened, heads),
+        Column("new head", length, step.head_array[free].tolist(), heads),
+    )
+    if tangents.fraction < 1:
+        yield Line(f"The step overshot, so the safeguard took 1/{1 / tangents.fraction:.0f} of it.")
+
+
+def _node_equation(step: LinearStep, node: int) -> str:
+    arrays, fixed = step.system.arrays, step.system.fixed
+
+    def head(node: int) -> str:
+        return number(arrays.head[node], 6) if fixed[node] else sub("H", arrays.node_names[node])
+
+    terms, D_scale = [], Scale(step.D.values(), 5)
+    for sign, ends in (("+", arrays.end), ("−", arrays.start)):
+        for link in np.flatnonzero((ends == node) & step.system.open):
+            name, lower = arrays.link_names[link], head(arrays.end[link])
+            lower = f"({lower})" if lower.startswith("−") else lower
+            D = f"{'−' if step.D[name] < 0 else '+'} {D_scale(abs(step.D[name]))}"
+            terms.append(
+                f"{sign} [{number(step.C[name])} ({head(arrays.start[link])} − {lower}) {D}]"
+            )
+    equation = f"{' '.join(terms).removeprefix('+ ')} = {number(arrays.demand[node], 6)}"
+    return f"{arrays.node_names[node]}: {equation}"
+
+
+def matrix_table(step: LinearStep) -> Table:
+    flow, length = step.network.units.flow_label, step.network.length_unit
+    entries = Scale(step.matrix.flat)
+    return table(
+        "The matrix system",
+        Column("at", "", step.unknowns),
+        *(
+            Column(f"× {sub('H', name)}", f"({flow})/{length}", column.tolist(), entries)
+            for name, column in zip(step.unknowns, step.matrix.T, strict=True)
+        ),
+        Column("= right side", flow, step.right_side.tolist(), Scale(step.right_side, 6)),
+    )
+
+
+def trials_table(trials: Sequence[Trial]) -> Table:
+    network = trials[0].network
+    flow = network.units.flow_label
+    flows = Scale([trial.system.flow_scale(trial.flow_array) for trial in trials])
+    heads = [trial.head for trial in trials]
+    return table(
+        "Trials of the junction head. A flow is positive toward the junction.",
+        Column("trial", "", [trial.number for trial in trials], "{:,}".format),
+        Column("head", network.length_unit, heads, Scale(heads, 5)),
+        *(
+            Column(f"from {name}", flow, [trial.inflows[name] for trial in trials], flows)
+            for name in trials[0].inflows
+        ),
+        Column("imbalance", flow, [trial.imbalance for trial in trials], flows),
+    )

@@ -1,0 +1,105 @@
+"""A finished drawing, which shows in any notebook and saves for slides."""
+
+import base64
+import html
+import io
+import re
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from ..formats.text import FilePath, write_file
+from ..model.errors import NetworkError
+from .canvas import Canvas
+from .wording import plain
+
+SHARPNESS = 2  # pixels of PNG for each pixel on screen
+
+
+class Picture:
+    """Shows as a PNG, the one kind of image that a notebook displays before it is trusted."""
+
+    def __init__(self, description: str, width: float) -> None:
+        self.description, self.width = plain(description), round(width)
+
+    def svg(self) -> str:
+        raise NotImplementedError
+
+    def png(self) -> bytes:
+        raise NotImplementedError
+
+    def save(self, path: FilePath, *, overwrite: bool = False) -> None:
+        """Save as .svg or .png."""
+        suffix = Path(path).suffix.lower()
+        if suffix not in (".svg", ".png"):
+            raise NetworkError(f"Cannot save a picture as {path}. End the name in .svg or .png.")
+        write_file(path, self.svg() if suffix == ".svg" else self.png(), overwrite)
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        png = base64.b64encode(_with_palette(self.png())).decode()
+        # JupyterLab gives a plain PNG no text alternative, so it gets the same picture as HTML.
+        image = (
+            f'<img alt="{html.escape(self.description)}" width="{self.width}" '
+            f'style="max-width:100%;height:auto" src="data:image/png;base64,{png}">'
+        )
+        data = {"text/html": image, "image/png": png, "text/plain": repr(self)}
+        return data, {"image/png": {"width": self.width}}
+
+    def __repr__(self) -> str:
+        return self.description
+
+
+def _with_palette(png: bytes) -> bytes:
+    """A third of the size, which keeps notebooks quick to open."""
+    from PIL import Image
+
+    buffer = io.BytesIO()
+    image = Image.open(io.BytesIO(png)).convert("RGB")
+    image.quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(buffer, "png")
+    return buffer.getvalue()
+
+
+class Drawing(Picture):
+    def __init__(self, canvas: Canvas) -> None:
+        super().__init__(canvas.description, canvas.width)
+        self._canvas = canvas
+
+    def svg(self) -> str:
+        """In the light theme's colours, since other programs do not know JupyterLab's."""
+        return re.sub(r"var\(--jp-[\w-]+,(#\w+)\)", r"\1", self._canvas.svg())
+
+    def png(self) -> bytes:
+        from resvg_py import svg_to_bytes
+
+        # Matplotlib's fonts are on every machine, and finding them does not import it.
+        package = Path(str(getattr(find_spec("matplotlib"), "origin", ""))).parent
+        fonts = [package / "mpl-data/fonts/ttf" / f"DejaVuSans{cut}.ttf" for cut in ("", "-Bold")]
+        svg = self.svg()
+        return bytes(
+            svg_to_bytes(
+                svg_string=svg,
+                zoom=SHARPNESS,
+                font_files=[str(font) for font in fonts if font.exists()],
+                skip_system_fonts=fonts[0].exists()
+                and not re.search("[\u0900-\u1cff\u2e80-\uffff]", svg),
+            )
+        )
+
+
+class Plot(Picture):
+    """A matplotlib `figure`, which can be changed before it is shown or saved."""
+
+    def __init__(self, figure: Any, description: str) -> None:
+        super().__init__(description, figure.get_figwidth() * 100)
+        self.figure = figure
+
+    def _saved(self, kind: str) -> bytes:
+        buffer = io.BytesIO()
+        self.figure.savefig(buffer, format=kind, dpi=100 * SHARPNESS, facecolor="white")
+        return buffer.getvalue()
+
+    def svg(self) -> str:
+        return self._saved("svg").decode()
+
+    def png(self) -> bytes:
+        return self._saved("png")

@@ -1,0 +1,80 @@
+"""Where each node goes in a drawing, if the network does not say."""
+
+from typing import Any
+
+import numpy as np
+
+from ..model.friction import Array
+from ..model.network import Network
+
+MOST_NODES_TO_UNTANGLE = 150
+
+
+def node_positions(network: Network) -> Array:
+    """(x, y) for each node: its own if every node has a place to itself, or else made up."""
+    given = [node.position for node in network.nodes.values()]
+    if None not in given and (len(set(given)) == len(given) or len(given) > MOST_NODES_TO_UNTANGLE):
+        return np.array(given, dtype=float)
+    arrays = network.arrays
+    known = np.array([position is not None for position in given])
+    if len(given) > MOST_NODES_TO_UNTANGLE and known.mean() > 0.5:
+        return _between_neighbours(network, known)
+    points = _untangled(len(given), np.column_stack([arrays.start, arrays.end]))
+
+    # The long way across the page, with the main source on the left.
+    points = points - points.mean(axis=0)
+    points = points @ np.linalg.eigh(points.T @ points)[1][:, ::-1]
+    supply = np.where(arrays.reservoir, arrays.head, -np.inf)
+    source = np.argmax(supply if arrays.reservoir.any() else -arrays.demand)
+    points[:, 0] *= -1 if points[source, 0] > 0 else 1
+    points[:, 1] *= -1 if points[np.argmax(np.abs(points[:, 1]) > 1e-3), 1] < 0 else 1
+    return points
+
+
+def _between_neighbours(network: Network, known: Any) -> Array:
+    """Real maps often lack a few nodes. Each goes where a placed neighbour is."""
+    points = np.array([node.position or (0.0, 0.0) for node in network.nodes.values()])
+    points[~known] = points[known].mean(axis=0)
+    near = np.concatenate([network.arrays.start, network.arrays.end])
+    far = np.concatenate([network.arrays.end, network.arrays.start])
+    while (reached := known[near] & ~known[far]).any():
+        points[far[reached]] = points[near[reached]]
+        known[far[reached]] = True
+    return points
+
+
+def _untangled(count: int, ends: Any) -> Array:
+    """Distances on the page follow distances along the pipes, with few crossings."""
+    from scipy.sparse import coo_matrix
+    from scipy.sparse.csgraph import shortest_path
+
+    graph = coo_matrix((np.ones(len(ends)), tuple(ends.T)), (count, count)).tocsr()
+    landmarks = np.unique(np.linspace(0, count - 1, MOST_NODES_TO_UNTANGLE).astype(int))
+    hops = shortest_path(graph, directed=False, unweighted=True, indices=landmarks)
+    hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
+    if count <= 2:
+        return np.array([[0.0, 0.0], [1.0, 0.0]][:count])
+    if count > MOST_NODES_TO_UNTANGLE:  # multidimensional scaling from the landmarks is quick
+        squares = hops**2 - (hops**2).mean(axis=0)
+        squares -= squares.mean(axis=1, keepdims=True)
+        vectors, sizes, _ = np.linalg.svd(squares.T, full_matrices=False)
+        return vectors[:, :2] * np.sqrt(sizes[:2])
+
+    import networkx as nx
+
+    distances = {node: dict(enumerate(row)) for node, row in enumerate(hops.tolist())}
+    random, tries = np.random.RandomState(0), []
+    for _ in range(8 if count <= 30 else 1):
+        start = dict(enumerate(random.rand(count, 2)))
+        layout = nx.kamada_kawai_layout(nx.empty_graph(count), dist=distances, pos=start)
+        tries.append(np.array([layout[node] for node in range(count)]))
+        if not _crossings(tries[-1], ends):
+            break
+    return min(tries, key=lambda points: _crossings(points, ends))
+
+
+def _crossings(points: Array, ends: Any) -> int:
+    a, b = (points[ends[:, end], 0] + 1j * points[ends[:, end], 1] for end in (0, 1))
+    along = np.conj(b - a)[:, None]
+    straddles = (along * (a - a[:, None])).imag * (along * (b - a[:, None])).imag < -1e-9
+    return int((straddles & straddles.T).sum() // 2)

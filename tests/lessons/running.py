@@ -1,0 +1,30 @@
+"""Run a lesson's own cells, so that tests can check what it derives."""
+
+import contextlib
+import io
+import tempfile
+from functools import cache
+from pathlib import Path
+from shutil import copytree
+
+import nbformat
+
+NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
+LESSONS = sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb"))
+
+
+def cells(lesson):
+    return nbformat.read(NOTEBOOKS / f"{lesson}.ipynb", as_version=4).cells
+
+
+@cache
+def variables(lesson):
+    """Every variable as it stands at the end of the lesson."""
+    names = {}
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+        copytree(NOTEBOOKS / "data", "data")
+        with contextlib.redirect_stdout(io.StringIO()):
+            for cell in cells(lesson):
+                if cell.cell_type == "code":
+                    exec(cell.source, names)
+    return names

@@ -194,3 +194,10 @@ def is_formula(value: Any) -> bool:
 def computed(value: Any) -> Any:
     """Call a function of no arguments; return anything else as it is."""
     return value() if callable(value) and not inspect.signature(value).parameters else value
+
+
+def sample(value: Any, kind: str, cases: Sequence[Any]) -> Any:
+    """An answer of any kind as plain data."""
+    if kind == "expression":
+        return sample_expression(value, cases)
+    return sample_function(value, cases) if kind == "function" else plain(value)

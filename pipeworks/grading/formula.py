@@ -1,0 +1,199 @@
+"""Evaluate an answer's formula, with a bound on what three-figure hand rounding can do to it.
+
+A formula is a Python expression kept as text, so a course folder records it and it can be
+evaluated again with a student's own earlier entries in place of the right ones.
+"""
+
+from __future__ import annotations
+
+import ast
+import copy
+import math
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from pipeworks.grading.errors import CourseError
+
+Lookup = Callable[[str, str | None], Any]
+
+
+class Rough(NamedTuple):
+    """A number, and how far honest rounding may have moved it."""
+
+    value: float
+    error: float = 0.0
+
+
+def half_unit(value: float) -> float:
+    """Half a unit in the third significant figure.
+
+    >>> half_unit(306.2), half_unit(0)
+    (0.5, 0.0)
+    """
+    return 0.5 * 10.0 ** (math.floor(math.log10(abs(value))) - 2) if value else 0.0
+
+
+def _root(function: Callable[..., Any], start: Any, end: float | None = None) -> Any:
+    from scipy import optimize
+
+    if end is not None:
+        return optimize.brentq(function, start, end, xtol=1e-12)
+    small = 1e-7 * max(map(abs, function(*start))) + 1e-11
+    for method in ("hybr", "lm"):
+        found = optimize.root(lambda x: function(*x.tolist()), start, method=method, tol=1e-12)
+        if max(abs(found.fun)) <= small:
+            return found.x.tolist()
+    raise ValueError("no root was found")
+
+
+_OPERATORS: dict[type, Callable[..., Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: math.pow,
+    ast.Eq: operator.eq,
+    ast.NotEq: operator.ne,
+    ast.Lt: operator.lt,
+    ast.LtE: operator.le,
+    ast.Gt: operator.gt,
+    ast.GtE: operator.ge,
+}
+_ROUNDED = {"sqrt": math.sqrt, "log": math.log, "log10": math.log10, "exp": math.exp}
+_ROUNDED.update(min=min, max=max)  # type: ignore[call-overload]
+FUNCTIONS = (*_ROUNDED, "abs", "sign", "total", "root")
+
+
+@lru_cache(maxsize=4096)
+def parse(formula: str) -> ast.expr:
+    try:
+        return ast.parse(formula.strip(), mode="eval").body
+    except SyntaxError as error:
+        raise CourseError(f"The formula {formula!r} is not a Python expression.") from error
+
+
+def evaluate(formula: str, lookup: Lookup, row: str | None = None) -> Any:
+    """The value of a formula: a :class:`Rough`, a word or a list.
+
+    ``lookup(name, key)`` supplies ``name`` and ``name[key]``. A formula that has no value for
+    these inputs raises ``ArithmeticError`` or ``ValueError``.
+
+    >>> evaluate("K[row] * 3**2", lambda name, key: Rough(2.0, 0.0), "AB").value
+    18.0
+    """
+    return _Evaluation(lookup, {"row": row, "pi": math.pi}, rounding=True).of(parse(formula))
+
+
+def exact(value: Any) -> Any:
+    """A value without its rounding bound."""
+    if isinstance(value, Rough):
+        return value.value
+    return [exact(item) for item in value] if isinstance(value, list) else value
+
+
+def _rough(value: Any) -> Any:
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    return Rough(float(value)) if is_number else value
+
+
+class _Evaluation(NamedTuple):
+    lookup: Lookup
+    bound: Mapping[str, Any]
+    rounding: bool
+
+    def of(self, node: ast.expr) -> Any:
+        match node:
+            case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
+                return self.step(_OPERATORS[type(op)], [self.of(left), self.of(right)])
+            case ast.Name(name):
+                return _rough(self.bound[name] if name in self.bound else self.lookup(name, None))
+            case ast.Constant(value):
+                return _rough(value)
+            case ast.Subscript(ast.Name(name), index):
+                key = exact(self.of(index))
+                if isinstance(key, str):
+                    return _rough(self.lookup(name, key))
+                return _rough(self.lookup(name, None)[int(key)])
+            case ast.UnaryOp(ast.USub() | ast.UAdd() as op, operand):
+                size, error = self.of(operand)
+                return Rough(-size if isinstance(op, ast.USub) else size, error)
+            case ast.Call(ast.Name(name), arguments, []) if name in FUNCTIONS:
+                return self.call(name, [self.of(argument) for argument in arguments])
+            case ast.IfExp(test, body, otherwise):
+                return self.of(body if self.of(test) else otherwise)
+            case ast.Compare(left, [op], [right]) if type(op) in _OPERATORS:
+                return _OPERATORS[type(op)](exact(self.of(left)), exact(self.of(right)))
+            case ast.List(items):
+                return [self.of(item) for item in items]
+            case ast.Lambda(signature, body):
+                names = [argument.arg for argument in signature.args]
+
+                def function(*values: float) -> Any:
+                    bound = {**self.bound, **dict(zip(names, values, strict=True))}
+                    return exact(_Evaluation(self.lookup, bound, rounding=False).of(body))
+
+                return function
+        raise CourseError(
+            f"A formula cannot use {ast.unparse(node)!r}. It may use arithmetic, comparisons, "
+            f"'a if test else b', pi and the functions {', '.join(FUNCTIONS)}."
+        )
+
+    def call(self, name: str, arguments: list[Any]) -> Any:
+        if name == "root":
+            return _rough(_root(*map(exact, arguments)))
+        if name == "abs":
+            return Rough(abs(arguments[0].value), arguments[0].error)
+        if name == "sign":
+            return Rough(float((arguments[0].value > 0) - (arguments[0].value < 0)))
+        if name == "total":
+            # The terms may be added in any order, so allow for the largest running total.
+            terms = [term.value for term in arguments]
+            largest = max(sum(t for t in terms if t > 0), -sum(t for t in terms if t < 0))
+            error = sum(term.error for term in arguments) + (len(terms) - 1) * half_unit(largest)
+            return Rough(math.fsum(terms), error)
+        return self.step(_ROUNDED[name], arguments)  # type: ignore[arg-type]
+
+    def step(self, operation: Callable[..., float], arguments: Sequence[Rough]) -> Rough:
+        """One step of arithmetic: it passes on its inputs' errors, and is itself rounded."""
+        inputs = [argument.value for argument in arguments]
+        result = operation(*inputs)
+        if not self.rounding:
+            return Rough(result)
+        error = half_unit(result)
+        for index, (value, doubt) in enumerate(arguments):
+            if doubt:
+                # Moving away from zero stays within the domain of roots and divisions.
+                moved = [*inputs[:index], value + math.copysign(doubt, value), *inputs[index + 1 :]]
+                error += abs(operation(*moved) - result)
+        return Rough(result, error)
+
+
+def with_numbers(formula: str, lookup: Lookup, row: str | None = None) -> str | None:
+    """The formula with a number for each name, as a key shows it. None if it is not arithmetic.
+
+    >>> with_numbers("K[row] * Q**2", lambda name, key: {"K": 4, "Q": -0.02}[name], "AB")
+    '4 * (-0.02) ** 2'
+    """
+    evaluation = _Evaluation(lookup, {"row": row}, rounding=False)
+
+    class Substitute(ast.NodeTransformer):
+        def visit_Name(self, node: Any) -> ast.AST:
+            if getattr(node, "id", "") in (*FUNCTIONS, "pi"):
+                return node
+            value = exact(evaluation.of(node))
+            if not isinstance(value, float):
+                return ast.Constant(value)
+            return ast.Name(f"({value:.5g})" if value < 0 else f"{value + 0.0:.5g}")
+
+        visit_Subscript = visit_Name
+
+        def visit_IfExp(self, node: ast.IfExp) -> ast.AST:
+            return self.visit(node.body if evaluation.of(node.test) else node.orelse)
+
+    tree = copy.deepcopy(parse(formula))
+    if any(isinstance(node, ast.Lambda) for node in ast.walk(tree)):
+        return None
+    shown = Substitute().visit(tree)
+    return None if isinstance(shown, ast.Name | ast.Constant) else ast.unparse(shown)

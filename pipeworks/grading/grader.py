@@ -1,0 +1,244 @@
+"""``pipeworks grade``: from a course folder and submissions to a gradebook and feedback."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import queue
+import threading
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import psutil
+import pytest
+from tqdm import tqdm
+
+from pipeworks.grading import gradebook, pages
+from pipeworks.grading.course import Course, Record, read_course
+from pipeworks.grading.errors import CourseError
+from pipeworks.grading.files import write_whole
+from pipeworks.grading.matching import Matcher
+from pipeworks.grading.results import (
+    FAILED,
+    GRADED,
+    MISSING,
+    UNCLEAR,
+    UNREADABLE,
+    Classmates,
+    Result,
+    judge,
+)
+from pipeworks.grading.running.host import Cancelled, Host, Limits
+from pipeworks.grading.running.runner import MOST_RESTARTS, Outcome, nbval_session, run_submission
+from pipeworks.grading.running.sandbox import Sandbox, find_sandbox
+from pipeworks.grading.submissions import Submission, read_submissions
+from pipeworks.grading.values import describe_error
+from pipeworks.model.errors import listing
+
+_PROGRESS_FORMAT = 1
+Job = tuple[Record, Submission]
+
+
+@dataclass(frozen=True)
+class Graded:
+    course: Course
+    results: list[Result]
+    unmatched: list[str]  # each file that was not graded, with the reason
+    resumed: int  # submissions whose values an earlier run had collected
+
+
+def grade(
+    course_folder: Path,
+    submissions: Path,
+    out: Path,
+    *,
+    limits: Limits = Limits(),  # noqa: B008
+    jobs: int | None = None,
+    sandbox: str = "auto",
+    say: Callable[[str], None] = print,
+) -> Graded:
+    """Grade every submission, and write grades.csv, feedback/ID.html and summary.html."""
+    course = read_course(course_folder)
+    if out.resolve() == submissions.resolve() or out.is_file():
+        raise CourseError(f"The results need a folder of their own, not {out}. Change --out.")
+    files = read_submissions(submissions, skip=[out, course_folder])
+    matcher = Matcher(course.records, course.assignment)
+    theirs, unclear, unmatched = _sort(files, matcher)
+    box = _choose_sandbox(sandbox, [course_folder, submissions, out], say)
+    to_run = [(r, file) for r, own in theirs.items() for file in own if file.cells is not None]
+    outcomes, resumed = _run_all(to_run, out / ".progress", box, limits, jobs)
+    classmates = Classmates(course.records)
+    results = []
+    for record in course.records:
+        attempts = [
+            _attempt(record, file, outcomes.get((record, file)), matcher, classmates)
+            for file in theirs.get(record, [])
+        ]
+        results.append(_settle(record, attempts, unclear.get(record, [])))
+    graded = Graded(course, results, unmatched, resumed)
+    if kept := gradebook.write(out, course, results):
+        say(f"grades.csv had been edited, so that version is kept as {kept}.")
+    for result in results:
+        write_whole(
+            out / "feedback" / f"{result.record.folder}.html", pages.feedback(course, result)
+        )
+    write_whole(out / "summary.html", pages.summary(course, results, unmatched, box is not None))
+    return graded
+
+
+def _sort(
+    files: Sequence[Submission], matcher: Matcher
+) -> tuple[dict[Record, list[Submission]], dict[Record, list[str]], list[str]]:
+    """Each student's files, the files that may be theirs, and those that nobody is given."""
+    theirs, unclear, unmatched = defaultdict(list), defaultdict(list), []
+    for file in files:
+        candidates = sorted(matcher.candidates(file), key=lambda record: record.position)
+        if len(candidates) == 1:
+            theirs[candidates[0]].append(file)
+        elif candidates and file.looks_like_notebook:
+            ids = listing(record.student.id for record in candidates)
+            unmatched.append(f"{file.path} could belong to {ids}")
+            for record in candidates:
+                unclear[record].append(file.path)
+        elif file.looks_like_notebook or file.inaccessible or file.path.lower().endswith(".zip"):
+            also = f"{file.problem}, and " if file.problem else ""
+            unmatched.append(f"{file.path} {also}names nobody in the course")
+    for record, own in theirs.items():
+        # A report or a scan handed in beside the notebook is no second submission.
+        theirs[record] = [f for f in own if f.looks_like_notebook or f.inaccessible] or own[:1]
+    return theirs, unclear, unmatched
+
+
+def _choose_sandbox(choice: str, hidden: list[Path], say: Callable[[str], None]) -> Sandbox | None:
+    sandbox, reason = (None, "--sandbox off was given") if choice == "off" else find_sandbox(hidden)
+    if sandbox is None and choice == "require":
+        raise CourseError(f"A sandbox was required, but {reason}. Nothing was run.")
+    if sandbox is None:
+        say(
+            f"No sandbox: {reason}. Students' code will run with your permissions, so it can read "
+            "the keys and your files, and use the network."
+        )
+    return sandbox
+
+
+def _run_all(
+    jobs: Sequence[Job],
+    progress: Path,
+    sandbox: Sandbox | None,
+    limits: Limits,
+    workers: int | None,
+) -> tuple[dict[Job, Outcome | str], int]:
+    """Each job's outcome, or the grader's own failure as text; and how many were already done."""
+    outcomes: dict[Job, Outcome | str] = {}
+    waiting: queue.SimpleQueue[tuple[Job, Path]] = queue.SimpleQueue()
+    for job in jobs:
+        inputs = [_PROGRESS_FORMAT, job[0].to_text(), job[1].cells, vars(limits)]
+        path = progress / f"{hashlib.sha256(json.dumps(inputs).encode()).hexdigest()[:32]}.json"
+        try:
+            outcomes[job] = Outcome(**json.loads(path.read_bytes()))
+        except (OSError, ValueError, TypeError):
+            waiting.put((job, path))
+    resumed, cancelled, session = len(outcomes), threading.Event(), nbval_session()
+    finished: queue.SimpleQueue[tuple[Job, Path, Outcome | str]] = queue.SimpleQueue()
+
+    def work() -> None:
+        host = Host(sandbox, limits, cancelled)
+        try:
+            while not cancelled.is_set():
+                job, path = waiting.get_nowait()
+                finished.put((job, path, _run_one(session, host, job)))
+        except (queue.Empty, Cancelled):
+            pass
+        finally:
+            host.close()
+
+    count = min(workers or _default_workers(limits), len(jobs) - resumed)
+    threads = [threading.Thread(target=work) for _ in range(count)]
+    try:
+        for thread in threads:
+            thread.start()
+        with tqdm(desc="Grading", total=len(jobs), initial=resumed, unit=" notebooks") as bar:
+            while len(outcomes) < len(jobs):
+                try:  # a wait without a limit cannot be interrupted on Windows
+                    job, path, outcome = finished.get(timeout=0.5)
+                except queue.Empty:
+                    continue
+                outcomes[job] = outcome
+                if isinstance(outcome, Outcome):
+                    write_whole(path, json.dumps(vars(outcome)))
+                bar.update()
+    finally:
+        cancelled.set()
+        for thread in filter(threading.Thread.is_alive, threads):
+            thread.join()
+    return outcomes, resumed
+
+
+def _run_one(session: pytest.Session, host: Host, job: Job) -> Outcome | str:
+    try:
+        return run_submission(session, host, job[0], job[1].cells or [])
+    except Cancelled:
+        raise
+    except Exception as error:
+        host.close()
+        return describe_error(error)
+
+
+def _default_workers(limits: Limits) -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    room = psutil.virtual_memory().total // (limits.megabytes * 2**20)
+    return max(1, min(cores or 1, room))
+
+
+def _attempt(
+    record: Record,
+    file: Submission,
+    outcome: Outcome | str | None,
+    matcher: Matcher,
+    classmates: Classmates,
+) -> Result:
+    """The result of one file."""
+    result = Result(record, GRADED, file.path)
+    if outcome is None and not file.inaccessible:
+        notice = f"Your file {file.problem}, so it could not be graded."
+        return replace(
+            result, status=UNREADABLE, flags=[f"the file {file.problem}"], notices=[notice]
+        )
+    if not isinstance(outcome, Outcome):
+        return replace(result, status=FAILED, flags=[outcome or f"the file {file.problem}"])
+    handed_to = matcher.handed_to(file)
+    try:
+        judge(
+            result, outcome.candidates, classmates, handed_to, bool(file.copies) and not handed_to
+        )
+    except Exception as error:
+        return Result(record, FAILED, file.path, flags=[describe_error(error)])
+    result.failures = outcome.failures
+    result.flags += sorted({f"a cell {f['what']}" for f in outcome.failures if f["stopped"]})
+    if outcome.abandoned:
+        why = f"more than {MOST_RESTARTS} cells had to be stopped"
+        result.flags.append(f"abandoned: {why}")
+        result.notices.append(f"The notebook could not be run to its end: {why}.")
+    return result
+
+
+def _settle(record: Record, attempts: list[Result], unclear: list[str]) -> Result:
+    """One result from all of a student's files. Of several, the best counts."""
+    if not attempts:
+        result = Result(
+            record, UNCLEAR if unclear else MISSING, flags=[] if unclear else ["missing"]
+        )
+    else:
+        # A file that the grader failed on might have been the best, so that failure stands.
+        result = max(attempts, key=lambda r: (r.status == FAILED, r.score or 0, r.status == GRADED))
+    if len(attempts) > 1:
+        scores = "; ".join(
+            f"{r.file}: {f'{r.score:g}' if r.status == GRADED else r.status}" for r in attempts
+        )
+        others = [f"{r.file}: {flag}" for r in attempts if r is not result for flag in r.flags]
+        result.flags += [f"duplicate submissions, the best counts ({scores})", *others]
+    result.flags += [f"{path} may be theirs and was not graded" for path in unclear]
+    return result

@@ -1,0 +1,241 @@
+"""Mark a student's answers entry by entry, and name the slip behind each wrong one.
+
+An entry is *right* if it agrees with the calculation in which the student's wrong entries are put
+right. It *follows*, and earns the same points, if it agrees with their own earlier entries.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from pipeworks.grading import values
+from pipeworks.grading.chain import Chain
+from pipeworks.grading.formula import Rough, exact
+from pipeworks.grading.mistakes import CONTINUITY, Mistake, common_slips
+from pipeworks.grading.reading import read_entry
+from pipeworks.grading.sheet import SAMPLED, Entry, Part, Sheet
+from pipeworks.grading.values import Unreadable
+from pipeworks.model.errors import listing
+
+RIGHT, FOLLOWS, WRONG, BLANK = "right", "follows", "wrong", "blank"
+# A slip must reproduce a number more closely than an answer must, or chance would name slips.
+_SLIP_TOLERANCE = 0.012
+
+
+@dataclass
+class Mark:
+    entry: Entry
+    status: str
+    written: Any = None
+    expected: Any = None
+    problem: str = ""  # what is wrong, where no arithmetic is needed to say so
+    mistakes: list[Mistake] = field(default_factory=list)  # slips that fit, likeliest first
+
+
+@dataclass(frozen=True)
+class Marked:
+    """One question's marks."""
+
+    part: Part
+    marks: list[Mark]
+
+    @property
+    def points(self) -> float:
+        earned = sum(mark.status in (RIGHT, FOLLOWS) for mark in self.marks)
+        return round(self.part.points * earned / len(self.marks), 2)
+
+    def having(self, status: str) -> list[Mark]:
+        return [mark for mark in self.marks if mark.status == status]
+
+
+def total(marked: list[Marked]) -> float:
+    return round(sum(question.points for question in marked), 2)
+
+
+def mark_answers(sheet: Sheet, answers: Mapping[str, Any], follow: bool = True) -> list[Marked]:
+    """Mark plain data, by variable name, along the route that fits it best."""
+    written, unreadable = {}, {}
+    for entry in sheet.entries():
+        try:
+            written[entry] = read_entry(sheet, entry, answers)
+        except Unreadable as problem:
+            written[entry], unreadable[entry] = None, str(problem)
+    follow = follow and not _is_filler(written)
+    route = {name: options[0] for name, options in sheet.routes.items()}
+    best = _Marker(sheet, route, written, unreadable, follow).mark_all()
+    # The decisions are independent of one another, so each is settled in turn.
+    for name, options in sheet.routes.items():
+        for option in options[1:]:
+            if not any(question.having(WRONG) for question in best):
+                return best
+            other = {**route, name: option}
+            marked = _Marker(sheet, other, written, unreadable, follow).mark_all()
+            if _merit(marked) > _merit(best):
+                best, route = marked, other
+    return best
+
+
+def _merit(marked: list[Marked]) -> tuple[float, int]:
+    wrong = [mark for question in marked for mark in question.having(WRONG)]
+    return total(marked), -sum(not mark.mistakes for mark in wrong)
+
+
+def _is_filler(written: Mapping[Entry, Any]) -> bool:
+    """Whether one number was put everywhere. 1 × 1 = 1 is not work that follows."""
+    sizes = Counter(abs(value) for value in written.values() if isinstance(value, float))
+    return sizes.total() >= 4 and max(sizes.values()) > 0.7 * sizes.total()
+
+
+class _Marker:
+    def __init__(
+        self,
+        sheet: Sheet,
+        route: Mapping[str, Any],
+        written: Mapping[Entry, Any],
+        unreadable: Mapping[Entry, str],
+        follow: bool,
+    ) -> None:
+        self.sheet, self.written, self.unreadable, self.follow = sheet, written, unreadable, follow
+        self.marks: dict[Entry, Mark] = {}
+        self.own = Chain(sheet, route, written.get)
+        self.repaired = Chain(sheet, route, self.if_right)
+        self.exact = Chain(sheet, route, lambda e: self.if_right(e) if e.kind == "guess" else None)
+
+    def if_right(self, entry: Entry) -> Any:
+        return self.written[entry] if self.mark(entry).status == RIGHT else None
+
+    def mark_all(self) -> list[Marked]:
+        marked = [Marked(part, list(map(self.mark, part.entries))) for part in self.sheet.parts]
+        wrong = [mark for question in marked for mark in question.having(WRONG)]
+        for mark in wrong:
+            if mark.entry.kind != "guess" and mark.written is not None:
+                mark.mistakes = list(dict.fromkeys(self.fitting_slips(mark)))
+        # Where two slips give the same number, the one that explains more of the work leads.
+        explains = Counter(mistake for mark in wrong for mistake in mark.mistakes)
+        for mark in wrong:
+            mark.mistakes.sort(key=lambda mistake: -explains[mistake])
+            mark.mistakes = [m for m in mark.mistakes if explains[m] == explains[mark.mistakes[0]]]
+        return marked
+
+    def mark(self, entry: Entry) -> Mark:
+        if entry not in self.marks:
+            self.marks[entry] = self.judge(entry)
+        return self.marks[entry]
+
+    def judge(self, entry: Entry) -> Mark:
+        written = self.written[entry]
+        if entry in self.unreadable:
+            return Mark(entry, WRONG, problem=self.unreadable[entry])
+        if written is None:
+            return Mark(entry, BLANK)
+        if entry.kind in SAMPLED:
+            problem = _first_difference(entry, written, entry.results)
+            return Mark(entry, WRONG if problem else RIGHT, written, problem=problem)
+        if entry.kind == "guess":
+            return self.judge_guess(entry)
+        right = self.repaired.attempt(entry.formula, entry.row)
+        if _agrees(entry, written, right) or _other_way(entry, written, self.repaired):
+            return Mark(entry, RIGHT, written, exact(right))
+        truth = exact(self.exact.attempt(entry.formula, entry.row))
+        if _agrees(entry, written, truth):
+            return Mark(entry, RIGHT, written, truth)
+        follows = _agrees(entry, written, self.own.attempt(entry.formula, entry.row))
+        follows = follows or _other_way(entry, written, self.own)
+        if follows and self.follow and written != 0:
+            return Mark(entry, FOLLOWS, written, exact(right))
+        problem = "rests on earlier entries that are wrong" if follows else ""
+        return Mark(entry, WRONG, written, exact(right), problem)
+
+    def judge_guess(self, entry: Entry) -> Mark:
+        written = self.written[entry]
+        if any(v is None for e, v in self.written.items() if e.variable == entry.variable):
+            return Mark(
+                entry, WRONG, written, problem="cannot be checked until every pipe has a flow"
+            )
+        broken = []
+        for node, formula in self.sheet.balances[entry.variable].items():
+            left = self.own.attempt(formula)
+            if left is None or abs(left.value) > max(left.error, entry.absolute):
+                broken.append(node)
+        if not broken:
+            return Mark(entry, RIGHT, written)
+        problem = f"does not balance at node{'s' * (len(broken) > 1)} {listing(broken)}"
+        return Mark(entry, WRONG, written, None, problem, self.guess_slips(entry))
+
+    def guess_slips(self, entry: Entry) -> list[Mistake]:
+        """A guess that would balance in another unit is a unit slip, and not a broken guess."""
+        for factor, mistake in common_slips(entry.unit):
+            scaled = {e: v / factor for e, v in self.written.items() if e.name == entry.name}
+            chain = Chain(self.sheet, {}, scaled.get)
+            lefts = [chain.attempt(f) for f in self.sheet.balances[entry.variable].values()]
+            if all(left and abs(left.value) <= max(left.error, entry.absolute) for left in lefts):
+                return [mistake]
+        return [CONTINUITY]
+
+    def fitting_slips(self, mark: Mark) -> Iterator[Mistake]:
+        entry, found = mark.entry, False
+        for slip in entry.slips:
+            if entry.kind in SAMPLED:
+                fits = not _first_difference(entry, mark.written, slip.results)
+            else:
+                value = self.own.attempt(slip.formula, entry.row)
+                fits = _agrees(entry, mark.written, value, _SLIP_TOLERANCE)
+            if fits:
+                found = True
+                yield Mistake(slip.name, slip.advice)
+        value = self.own.attempt(entry.formula, entry.row) if entry.kind == "number" else None
+        if value is not None and not found:
+            for factor, mistake in common_slips(entry.unit):
+                if _agrees(entry, mark.written / factor, value, _SLIP_TOLERANCE):
+                    yield mistake
+
+
+def _agrees(entry: Entry, written: Any, value: Any, tolerance: float = math.inf) -> bool:
+    if value is None or isinstance(value, str):
+        return written == value
+    size, error = value if isinstance(value, Rough) else (value, 0.0)
+    allowed = max(min(entry.tolerance, tolerance) * abs(size), entry.absolute, error)
+    return math.isfinite(allowed) and abs(written - size) <= allowed * (1 + 1e-9) + 1e-15
+
+
+def _other_way(entry: Entry, written: Any, chain: Chain) -> bool:
+    return any(_agrees(entry, written, chain.attempt(way, entry.row)) for way in entry.also)
+
+
+def _first_difference(entry: Entry, written: list[Any], results: list[Any]) -> str:
+    """How a derivation or a function first differs from these results, or "" if it never does."""
+    for case, ours, theirs in zip(entry.cases, results, written, strict=True):
+        if _same_result(theirs, ours, entry.tolerance):
+            continue
+        if entry.kind == "expression":
+            return "is not equivalent to the right formula"
+        arguments = f"({', '.join(map(repr, case))})"
+        if theirs is None:
+            return f"returns nothing for {arguments}"
+        if reason := values.reason_unusable(theirs):
+            subject = "" if reason.startswith("stopped") else "gives a result that "
+            return f"{subject}{reason} for {arguments}"
+        if isinstance(ours, list) and not (isinstance(theirs, list) and len(theirs) == len(ours)):
+            return f"should return {len(ours)} values"
+        return f"gives the wrong result for {arguments}"
+    return ""
+
+
+def _same_result(theirs: Any, ours: Any, tolerance: float) -> bool:
+    if isinstance(ours, list):
+        same_length = isinstance(theirs, list) and len(theirs) == len(ours)
+        return same_length and all(map(_same_result, theirs, ours, itertools.repeat(tolerance)))
+    if isinstance(ours, dict):
+        same_keys = isinstance(theirs, dict) and theirs.keys() == ours.keys()
+        return same_keys and all(_same_result(theirs[key], ours[key], tolerance) for key in ours)
+    if not isinstance(ours, float):
+        return theirs == ours
+    try:
+        return abs(values.as_number(theirs) - ours) <= tolerance * abs(ours) + 1e-12
+    except Unreadable:
+        return False

@@ -1,0 +1,101 @@
+"""Decide whose each submitted file is. Where the evidence disagrees, nobody is guessed.
+
+A learning platform puts the submitter in the path, so the path comes first: an id, a login, an
+email address or a full name from the roster. Only if it names nobody does the notebook's own mark
+decide.
+"""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import PurePosixPath
+
+from pipeworks.grading.course import Record
+from pipeworks.grading.submissions import Submission
+
+_ID_HEADING = re.compile(r"\b(id|userid|orgdefinedid|e ?mail|login|user ?name|number|no|netid)\b")
+_NOT_PERSONAL = re.compile(r"\b(section|group|course|class|team|phone)\b")
+_FIRST = ("first name", "firstname", "given name", "forename", "first")
+_LAST = ("last name", "lastname", "surname", "family name", "last")
+_FULL = ("name", "full name", "student name", "student")
+# Numbers that browsers and platforms add: dates and times, "(1)", "-1", Moodle's participant.
+_ADDED = re.compile(
+    r"\d{4}-\d\d-\d\d([-_ T]\d\d[-_:.]\d\d([-_:.]\d\d)?)?|\(\d\)|_\d+_assignsubmission_"
+    r"| - [A-Z][a-z]+ \d\d?, \d{4} \d+ [AP]M - "
+)
+_SHORTEST_INSIDE = 3  # a shorter id counts only at the start of a name
+
+
+def _words(text: str) -> list[str]:
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return re.findall(r"[^\W_]+", plain.casefold())
+
+
+def _joined(words: list[str]) -> str:
+    """Words run together, as platforms write names. Two numbers stay two."""
+    return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(words))
+
+
+def _aliases(record: Record) -> Iterator[str]:
+    """The ways in which a path may name this student."""
+    row = {" ".join(_words(heading)): value for heading, value in record.student.row.items()}
+    for heading, value in row.items():
+        if _ID_HEADING.search(heading) and not _NOT_PERSONAL.search(heading):
+            yield from (text for text in (value, value.partition("@")[0]) if len(text) > 3)
+    first, last = (next((row[h] for h in names if row.get(h)), "") for names in (_FIRST, _LAST))
+    pairs = [(first, last)]
+    for name in (row[heading] for heading in _FULL if heading in row):
+        pairs.append(name.partition(",")[::2] if "," in name else name.rpartition(" ")[::2])
+    for one, other in pairs:
+        if one.strip() and other.strip():
+            yield from (f"{one} {other}", f"{other} {one}")
+
+
+class Matcher:
+    def __init__(self, records: Sequence[Record], assignment: str) -> None:
+        self._by_copy = {record.copy: record for record in records}
+        self._by_folder = {name: r for r in records for name in (r.student.id, r.folder)}
+        self._by_alias: dict[str, set[Record]] = defaultdict(set)
+        self._assignment = re.compile(r"[\W_]*".join(_words(assignment)) + r"(-\d\b)?", re.I)
+        for record in records:
+            own = record.student.id
+            for alias in (own, own.partition("@")[0], record.folder, *_aliases(record)):
+                self._by_alias[_joined(_words(alias))].add(record)
+
+    def handed_to(self, submission: Submission) -> set[Record]:
+        """The students whose hand-outs this notebook came from."""
+        return {self._by_copy[copy] for copy in submission.copies if copy in self._by_copy}
+
+    def candidates(self, submission: Submission) -> set[Record]:
+        """Who may have submitted the file: nobody, one student, or several if it is unclear."""
+        *folders, name = PurePosixPath(submission.path).parts
+        parts = [*folders, re.sub(r"(\.ipynb)?\.\w+$", "", name)]
+        if exactly := {self._by_folder[f] for f in folders if f in self._by_folder}:
+            return exactly
+        if not any(map(self._named_in, folders)) and parts[-1] in self._by_folder:
+            return {self._by_folder[parts[-1]]}
+        mentions = [group for part in parts for group in self._named_in(part)]
+        if not mentions:
+            return self.handed_to(submission)
+        # Two students may share a name, and an id elsewhere in the path then settles it.
+        return set.intersection(*mentions) or set.union(*mentions)
+
+    def _named_in(self, part: str) -> list[set[Record]]:
+        """For each run of words that names somebody, all whom it fits."""
+        words = _words(self._assignment.sub(" _ ", _ADDED.sub(" ", part)))
+        runs = {}
+        for start in range(len(words)):
+            for end in range(start + 1, min(start + 8, len(words)) + 1):
+                joined = _joined(words[start:end])
+                too_short = len(joined) < _SHORTEST_INSIDE and start > 0
+                if joined in self._by_alias and not too_short:
+                    runs[start, end] = self._by_alias[joined]
+        # "ann" inside "ann-marie" is no mention of Ann.
+        return [
+            group
+            for run, group in runs.items()
+            if not any(other != run and other[0] <= run[0] and run[1] <= other[1] for other in runs)
+        ]

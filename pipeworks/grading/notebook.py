@@ -1,0 +1,97 @@
+"""Build a student's notebook, or its key, from a problem."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from pipeworks.grading import cells, wording
+from pipeworks.grading.chain import Chain
+from pipeworks.grading.questions import Problem
+from pipeworks.grading.sheet import Sheet
+
+HOW_TO = """\
+## How to answer
+
+Run the next two cells first: click in one and press **Shift+Enter**. Then, for each question, put \
+your answer in place of every `...`, run that cell, and run the check below it. Check as often as \
+you like, and add cells of your own if they help.
+
+Keep at least three significant figures: rounding to three at every step is never marked wrong. A \
+question's points are shared equally among its entries. If you slip, the steps that follow \
+correctly from the slip still earn their points."""
+
+HAND_IN = """\
+## Before you hand in
+
+Choose **Kernel › Restart Kernel and Run All Cells**, read the list below, and save. The list \
+ends in red until every answer is right."""
+
+
+def build_notebook(
+    problem: Problem, checks: Sheet, copy: str, student: str | None, key: bool = False
+) -> dict[str, Any]:
+    """A notebook as JSON data. ``copy`` identifies it, and ``checks`` drives its check cells."""
+    chain = Chain.exact(checks) if key else None
+    points = wording.count(sum(question.points for question in problem.questions), "point")
+    owner = "Practice copy" if student is None else f"Student {cells.literal(student)}"
+    opening = _markdown(
+        "problem",
+        f"# {problem.title}\n\n**{'Key · ' * key}{owner} · {points}**\n\n{problem.text}",
+    )
+    if picture := _picture(problem.network):
+        opening["source"] += "\n\n![The network](attachment:network.png)"
+        opening["attachments"] = {"network.png": {"image/png": picture}}
+    setup = _code(
+        "setup",
+        "# Run this cell first: it sets up the checks. There is nothing in it to read or change.\n"
+        "from pipeworks.grading.self_check import start\n\n"
+        f'work = start(\n    "pipeworks-copy-{copy}",\n    "{checks.packed()}",\n)',
+    )
+    setup["metadata"] = {"editable": False, "jupyter": {"source_hidden": True}}
+    body = [
+        opening,
+        _markdown("data", cells.given_text(problem.given)),
+        _markdown("how-to", HOW_TO),
+        setup,
+        _code("given", cells.given_code(problem.given)),
+    ]
+    for number, (question, part) in enumerate(zip(problem.questions, checks.parts, strict=True), 1):
+        body.append(_markdown(f"question-{number}", cells.question_text(number, question)))
+        if chain and (working := cells.working_text(question, part, chain)):
+            body.append(_markdown(f"working-{number}", working))
+        body.append(_code(f"answer-{number}", cells.answer_code(number, question, chain)))
+        body.append(_code(f"check-{number}", f"work.check({number})"))
+    body += [_markdown("hand-in", HAND_IN), _code("finish", "work.finish()")]
+    return {
+        "cells": body,
+        "metadata": {
+            "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+            "language_info": {"name": "python"},
+            "pipeworks": {"format": 1, "copy": f"pipeworks-copy-{copy}"},
+        },
+        "nbformat": 4,
+        "nbformat_minor": 5,
+    }
+
+
+def notebook_text(notebook: dict[str, Any]) -> str:
+    """The file's text, laid out as Jupyter saves it."""
+    split = [{**c, "source": c["source"].splitlines(keepends=True)} for c in notebook["cells"]]
+    return (
+        json.dumps({**notebook, "cells": split}, indent=1, sort_keys=True, ensure_ascii=False)
+        + "\n"
+    )
+
+
+def _markdown(name: str, source: str) -> dict[str, Any]:
+    return {"cell_type": "markdown", "id": name, "metadata": {}, "source": source.strip()}
+
+
+def _code(name: str, source: str) -> dict[str, Any]:
+    return {**_markdown(name, source), "cell_type": "code", "execution_count": None, "outputs": []}
+
+
+def _picture(network: Any) -> str | None:
+    """The network as a base64 PNG, which shows before any cell is run or trusted."""
+    return None

@@ -1,0 +1,50 @@
+"""Find each entry's value in the plain data that a student's variables held."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from pipeworks.grading import values
+from pipeworks.grading.sheet import SAMPLED, Entry, Sheet
+from pipeworks.grading.values import Unreadable
+
+
+def read_entry(sheet: Sheet, entry: Entry, answers: Mapping[str, Any]) -> Any:
+    """A number, a word or a list of results; None if blank. Raises :class:`Unreadable`."""
+    value = answers.get(entry.variable)
+    if entry.row is not None and not values.is_blank(value):
+        table = sheet.tables[entry.variable]
+        value = _item(value, table["rows"], table["rows"].index(entry.row), "rows")
+        if len(table["columns"]) > 1 and not values.is_blank(value):
+            value = _item(value, table["columns"], entry.column, "values in its row")
+    if values.is_blank(value):
+        return None
+    if reason := values.reason_unusable(value):
+        raise Unreadable(reason)
+    if entry.kind in SAMPLED:
+        if not isinstance(value, list) or len(value) != len(entry.cases):
+            raise Unreadable("could not be tried")
+        return value
+    if entry.kind == "choice":
+        for option in entry.options:
+            if values.as_word(option) == values.as_word(value):
+                return option
+        raise Unreadable(f"should be {' or '.join(map(repr, entry.options))}")
+    return values.as_number(value, entry.unit)
+
+
+def _item(container: Any, names: list[str], index: int, what: str) -> Any:
+    """One item of a dict by its name, or of a list by its place."""
+    if reason := values.reason_unusable(container):
+        raise Unreadable(reason)
+    if isinstance(container, dict):
+        if names[index] in container:
+            return container[names[index]]
+        spare = {values.as_word(k): item for k, item in container.items() if k not in names}
+        if values.as_word(names[index]) in spare or not spare:
+            return spare.get(values.as_word(names[index]))
+        raise Unreadable(f"is missing: keep the name {names[index]!r} as it was handed out")
+    if isinstance(container, list) and len(container) == len(names):
+        return container[index]
+    raise Unreadable(f"needs {len(names)} {what}, in the order {', '.join(names)}")

@@ -1,0 +1,118 @@
+"""Turn what the submissions held into one result for each student."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from pipeworks.grading.chain import Chain
+from pipeworks.grading.course import Record
+from pipeworks.grading.formula import exact
+from pipeworks.grading.marking import WRONG, Mark, Marked, mark_answers, total
+from pipeworks.grading.sheet import Sheet
+
+GRADED, MISSING, UNREADABLE = "graded", "missing", "unreadable"
+UNCLEAR, FAILED = "unclear match", "grader failed"
+# This many wrong entries must come right with a classmate's numbers before that is reported.
+_EVIDENCE = 3
+
+
+@dataclass
+class Result:
+    record: Record
+    status: str
+    file: str = ""
+    marked: list[Marked] = field(default_factory=list)
+    flags: list[str] = field(default_factory=list)  # for the instructor
+    notices: list[str] = field(default_factory=list)  # for the student
+    failures: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def score(self) -> float | None:
+        """None where a zero might not be the student's doing."""
+        return None if self.status in (UNCLEAR, FAILED) else total(self.marked)
+
+
+def choose_answers(sheet: Sheet, candidates: Mapping[str, Sequence[Any]]) -> dict[str, Any]:
+    """Each variable's value from its answer cell, unless a later cell gave it a better one."""
+    answers = {name: held[0] for name, held in candidates.items() if held}
+    changed = {name: held[-1] for name, held in candidates.items() if held and held[-1] != held[0]}
+    if not changed:
+        return answers
+
+    def score(trial: dict[str, Any]) -> float:
+        return total(mark_answers(sheet, trial))
+
+    answers = max(answers, {**answers, **changed}, key=score)
+    for name in changed:
+        answers = max(answers, *({**answers, name: held} for held in candidates[name]), key=score)
+    return answers
+
+
+def _wrong(marked: list[Marked]) -> list[Mark]:
+    marks = (mark for question in marked for mark in question.having(WRONG))
+    return [mark for mark in marks if isinstance(mark.written, float)]
+
+
+class Classmates:
+    """Recognises answers that were worked from somebody else's numbers.
+
+    Such work is consistent from its first line on, so without this it would all "follow".
+    """
+
+    def __init__(self, records: Sequence[Record]) -> None:
+        self._keys = {record: Chain.exact(record.sheet) for record in records}
+
+    def source(
+        self, own: Record, answers: Mapping[str, Any], marked: list[Marked], suspects: set[Record]
+    ) -> Record | None:
+        """The classmate whose numbers these answers fit. ``suspects`` need less evidence."""
+        wrong = _wrong(marked)
+        clues = [mark for mark in wrong if not mark.mistakes and mark.entry.kind == "number"][:3]
+        fits = {}
+        for record, key in self._keys.items():
+            needed = 1 if record in suspects else max(_EVIDENCE, len(wrong) / 2)
+            worth_marking = record in suspects or any(_is_close(clue, key) for clue in clues)
+            if record is not own and len(wrong) >= needed and worth_marking:
+                left = len(_wrong(mark_answers(record.sheet, answers)))
+                if len(wrong) - left >= needed:
+                    fits[record] = left
+        return min(fits, key=fits.__getitem__, default=None)
+
+
+def _is_close(mark: Mark, key: Chain) -> bool:
+    entry = mark.entry
+    if not key.has(entry.name, entry.row):
+        return False
+    value = exact(key.lookup(entry.name, entry.row))
+    return abs(mark.written - value) <= max(entry.tolerance * abs(value), entry.absolute)
+
+
+def judge(
+    result: Result,
+    candidates: Mapping[str, Sequence[Any]],
+    classmates: Classmates,
+    handed_to: set[Record],
+    is_foreign: bool,
+) -> None:
+    """Mark a submission on its submitter's numbers, and flag it if it used others."""
+    record = result.record
+    answers = choose_answers(record.sheet, candidates)
+    result.marked = mark_answers(record.sheet, answers)
+    others = handed_to - {record}
+    for other in sorted(others, key=lambda r: r.position):
+        result.flags.append(f"this is the notebook handed to {other.student.id}")
+    if is_foreign:
+        result.flags.append("this notebook is a practice copy or comes from another course folder")
+    source = classmates.source(record, answers, result.marked, others)
+    if source:
+        result.flags.append(f"the answers fit the numbers of {source.student.id}")
+    unexplained = sum(not mark.mistakes for mark in _wrong(result.marked))
+    if source or (is_foreign and unexplained >= _EVIDENCE):
+        result.marked = mark_answers(record.sheet, answers, follow=False)
+        result.notices.append(
+            "These answers seem to have been worked from other numbers than the ones you were "
+            "given. They were marked against your own. If you were sent the wrong notebook, tell "
+            "your instructor."
+        )

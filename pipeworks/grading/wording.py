@@ -1,0 +1,74 @@
+"""Marks in words, for the checks in a notebook and for the feedback pages."""
+
+from __future__ import annotations
+
+from pipeworks.grading.marking import BLANK, FOLLOWS, WRONG, Mark, Marked
+
+NO_SLIP = "No known slip gives this, so go through that step again."
+
+
+def count(number: float, noun: str, plural: str = "") -> str:
+    """
+    >>> count(1, "point"), count(2, "entry", "entries")
+    ('1 point', '2 entries')
+    """
+    return f"{number:g} {noun if number == 1 else plural or noun + 's'}"
+
+
+def figures(value: float, digits: int = 5) -> str:
+    """A number as one would write it by hand.
+
+    >>> figures(123456.7), figures(-0.0), figures(0.00123456, 3)
+    ('123460', '0', '0.00123')
+    """
+    return f"{float(f'{value:.{digits}g}') + 0.0:.10g}"
+
+
+def findings(question: Marked) -> list[tuple[str, str]]:
+    """The first wrong entry, and the first with each other slip: where it is, and why.
+
+    No finding gives a right value away.
+    """
+    found: dict[object, tuple[str, str]] = {}
+    for mark in question.having(WRONG):
+        kind = mark.mistakes[0] if mark.mistakes else (mark.entry.variable, bool(mark.problem))
+        if kind not in found:
+            found[kind] = (_where(mark, question), _why(mark))
+    return list(found.values())
+
+
+def _where(mark: Mark, question: Marked) -> str:
+    entry = mark.entry
+    if mark.problem:
+        whole = entry.kind == "guess" and mark.written is not None
+        return f"{entry.variable if whole else entry.label} {mark.problem}."
+    wrong = question.having(WRONG)
+    if mark is wrong[0] and len(wrong) > 1:
+        return f"The first wrong entry is {entry.label}."
+    return f"{entry.label}{',' * (',' in entry.label)} is wrong."
+
+
+def _why(mark: Mark) -> str:
+    if not mark.mistakes:
+        return "" if mark.problem else NO_SLIP
+    first, *others = mark.mistakes
+    also = "".join(f" Another slip gives the same: {other.name}." for other in others)
+    return f"Likely slip: {first.name}. {first.advice}{also}"
+
+
+def remarks(question: Marked) -> list[str]:
+    """What there is to say about the entries that are not wrong."""
+    said = []
+    if follows := len(question.having(FOLLOWS)):
+        said.append(
+            f"{count(follows, 'entry follows', 'entries follow')} correctly from an earlier slip, "
+            "so no more points are lost there."
+        )
+    blank = question.having(BLANK)
+    if len(blank) == 1 < len(question.marks):
+        said.append(f"Not answered: {blank[0].entry.label}.")
+    elif 0 < len(blank) < len(question.marks):
+        said.append(
+            f"{len(blank)} entries are not answered, the first being {blank[0].entry.label}."
+        )
+    return said

@@ -1,12 +1,14 @@
-"""Open a network file by its extension, or a shipped example by its name."""
+"""Open or save a network file by its extension, or open a shipped example by its name."""
 
 from collections.abc import Callable
 from pathlib import Path
 
 from ..model.errors import NetworkError, listing, suggestion
 from ..model.network import Network
-from .text import FilePath, read_text
+from ..model.shown import save_as
+from .text import FilePath, read_text, write_file
 from .toml import parse_toml
+from .toml_writer import toml_text
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
@@ -22,6 +24,15 @@ def load(path: FilePath) -> Network:
         return parsers[path.suffix.lower()](text)
     except NetworkError as error:
         raise NetworkError(f"{path.name}: {error}") from None
+
+
+@save_as.register
+def _save(network: Network, path: FilePath, overwrite: bool) -> None:
+    writers: dict[str, Callable[[Network], str | bytes]] = {".toml": toml_text}
+    suffix = Path(path).suffix.lower()
+    if suffix not in writers:
+        raise NetworkError(f"Cannot tell how to write {path}. A network saves as .toml or .inp.")
+    write_file(path, writers[suffix](network), overwrite)
 
 
 def examples() -> list[str]:

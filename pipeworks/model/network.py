@@ -17,7 +17,7 @@ from .elements import (
 )
 from .errors import NetworkError, suggestion, warn_of_slip
 from .laws import pipe_laws
-from .shown import Shown
+from .shown import Saved, Shown
 from .units import (
     ACCELERATION,
     GRAVITY,
@@ -43,7 +43,7 @@ class Start(NamedTuple):
     heads: Mapping[str, float] | None = None
 
 
-class Network(Shown):
+class Network(Shown, Saved):
     """Reservoirs and junctions joined by pipes.
 
     A bare number is in the network's own units, and so is every result. Any quantity may

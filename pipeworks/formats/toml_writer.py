@@ -1,0 +1,95 @@
+"""Write a network as Pipeworks's own file, one element to a line."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import tomli_w
+
+from ..model.elements import Node, Pipe
+from ..model.network import Network
+from .toml import FORMAT
+
+_BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
+
+
+def toml_text(network: Network) -> str:
+    """The text of a file that `parse_toml` reads back as the same network.
+
+    >>> network = Network(flow_unit="L/s")
+    >>> network.add_reservoir("A", head=100)
+    >>> print(toml_text(network))
+    format = 1
+    flow_unit = "L/s"
+    length_unit = "m"
+    <BLANKLINE>
+    [reservoirs]
+    A = { head = 100 }
+    <BLANKLINE>
+    """
+    sections: dict[str, dict[str, Any]] = {}
+    for name, node in network.nodes.items():
+        section = "junctions" if node.head is None else "reservoirs"
+        sections.setdefault(section, {})[name] = _node(node)
+    sections["pipes"] = {name: _pipe(pipe, network) for name, pipe in network.pipes.items()}
+    start = network.start
+    cross = {"update": start.update, "loops": start.loops, "guess": start.flows}
+    sections["hardy_cross"] = {key: value for key, value in cross.items() if value}
+    sections["linear_method"] = {"guess": start.heads} if start.heads else {}
+    blocks = [_lines(_settings(network))]
+    blocks += [f"[{name}]\n{_lines(table)}" for name, table in sections.items() if table]
+    return "\n".join(blocks)
+
+
+def _settings(network: Network) -> dict[str, Any]:
+    settings: dict[str, Any] = {"format": FORMAT}
+    if network.title:
+        settings["title"] = network.title
+    settings |= {"flow_unit": network.flow_unit, "length_unit": network.length_unit}
+    usual = Network(network.flow_unit, network.length_unit)
+    for key, unit, within in (("g", "{}/s2", 1.05), ("viscosity", "{}2/s", 4)):
+        value, ratio = getattr(network, key), getattr(network, key) / getattr(usual, key)
+        if not 1 / within < ratio < within:
+            settings[key] = f"{value!r} {unit.format(network.length_unit)}"
+        elif ratio != 1:
+            settings[key] = value
+    return settings
+
+
+def _node(node: Node) -> dict[str, Any]:
+    usual = {**Node._field_defaults, "name": node.name, "elevation": node.head or 0.0}
+    return {key: value for key, value in node._asdict().items() if value != usual[key]}
+
+
+def _pipe(pipe: Pipe, network: Network) -> dict[str, Any]:
+    usual = {**Pipe._field_defaults, "name": pipe.name}
+    values = {key: value for key, value in pipe._asdict().items() if value != usual.get(key)}
+    if pipe.n == 2:
+        del values["n"]
+    # An unusual size carries its unit, so that it is not taken for a slip when it is read.
+    if pipe.diameter and pipe.diameter * network.units.length_size > 1.2:
+        values["diameter"] = f"{pipe.diameter!r} {network.length_unit}"
+    if pipe.roughness and pipe.roughness > 0.05 * (pipe.diameter or 0):
+        values["roughness"] = f"{pipe.roughness!r} {network.length_unit}"
+    return values
+
+
+def _lines(table: Mapping[str, Any]) -> str:
+    return "".join(f"{_key(key)} = {_value(value)}\n" for key, value in table.items())
+
+
+def _key(key: object) -> str:
+    return str(key) if _BARE_KEY.fullmatch(str(key)) else _value(str(key))
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, str):
+        return tomli_w.dumps({"x": value}).removeprefix("x = ").removesuffix("\n")
+    if isinstance(value, Mapping):
+        pairs = ", ".join(f"{_key(key)} = {_value(item)}" for key, item in value.items())
+        return f"{{ {pairs} }}" if pairs else "{}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_value, value))}]"
+    return repr(float(value)).removesuffix(".0")

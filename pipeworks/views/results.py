@@ -104,7 +104,10 @@ def solution_report(solution: Solution) -> Iterator[Block]:
         yield Line(f"… and {len(solution.notes) - 20:,} more, in solution.notes.")
 
     pipes, nodes = arrays.link_names, arrays.node_names
-    flows, heads = Scale(solution.flows.values()), head_scale(list(solution.heads.values()))
+    flows, heads = (
+        Scale(solution.flows.values(), 5, stretch=1),
+        head_scale(list(solution.heads.values())),
+    )
     yield table(
         "Pipes",
         *_ends(network),

@@ -46,7 +46,7 @@ def number(value: float, figures: int = 4) -> str:
     >>> number(33050.74), number(-0.0011111), number(2.0), number(3e-9)
     ('33051', '−0.001111', '2', '3e−09')
     """
-    if value and not 1e-5 <= abs(value) < 1e8:
+    if value and not 1e-7 <= abs(value) < 1e8:
         return f"{value:.{min(figures, 4)}g}".replace("-", "−")
     text = fixed(value, decimals_for(abs(value), figures))
     return text.rstrip("0").rstrip(".") if "." in text else text

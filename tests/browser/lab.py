@@ -21,6 +21,7 @@ QUIET = [
     "--disable-quic",
     "--no-first-run",
 ]
+KERNEL = "jupyterapp?.shell.currentWidget?.sessionContext"
 LAPTOP = {"width": 1366, "height": 768}
 SETTINGS = {
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
@@ -94,9 +95,7 @@ class Notebook:
         workspace = secrets.token_hex(4)
         self.page.goto(f"{url}/lab/workspaces/{workspace}/tree/{quote(name)}?token={token}")
         self.page.wait_for_selector(".jp-Notebook .jp-Cell")
-        self.page.wait_for_function(
-            "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
-        )
+        self.page.wait_for_function(f"window.{KERNEL}?.session?.kernel?.status == 'idle'")
 
     def command(self, name, **arguments):
         self.page.evaluate(
@@ -106,12 +105,14 @@ class Notebook:
     def run_all(self):
         self.command("notebook:run-all-cells")
         self.page.wait_for_function(
-            "![...document.querySelectorAll('.jp-InputPrompt')].some(p => p.textContent.includes('*'))"
+            "![...document.querySelectorAll('.jp-InputPrompt')].some(p => /[*]/.test(p.innerHTML))"
         )
 
     def use_theme(self, shade):
         self.command("apputils:change-theme", theme=f"JupyterLab {shade}")
-        self.page.wait_for_selector(f"body[data-jp-theme-name='JupyterLab {shade}']")
+        self.page.wait_for_selector(
+            f"body[data-jp-theme-name='JupyterLab {shade}']", state="attached"
+        )
         self.page.wait_for_selector("#jupyterlab-splash", state="detached")
 
     def errors(self):
@@ -119,7 +120,5 @@ class Notebook:
         return self.page.locator(f"{found}, .jp-mod-error, mjx-merror").all_inner_texts()
 
     def close(self):
-        self.page.evaluate(
-            "async () => { await jupyterapp.shell.currentWidget.sessionContext.shutdown() }"
-        )
+        self.page.evaluate(f"async () => {{ await {KERNEL}.shutdown() }}")
         self.page.close()

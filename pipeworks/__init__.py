@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from .formats.files import example, examples, load
 from .model.errors import ConvergenceError, NetworkError, UnitWarning, suggestion
 from .model.network import Network
+from .model.town import town
 from .solvers.gradient import solve
 from .solvers.hardy_cross import hardy_cross
 from .solvers.linear import linear_method
@@ -13,6 +14,8 @@ from .solvers.parallel import looping_gain, parallel_flows, parallel_K, series_K
 from .solvers.reservoirs import three_reservoirs
 from .solvers.solution import Solution
 from .views.diagram import draw
+from .views.iterations import draw_iterations
+from .views.map import draw_map
 from .views.reservoirs import draw_reservoirs
 from .views.tangents import draw_tangents
 
@@ -20,6 +23,7 @@ if TYPE_CHECKING:
     from .grading import check
     from .views.explorers.hardy_cross import explore_hardy_cross
     from .views.explorers.linear import explore_linear_method
+    from .views.explorers.map import explore_map
     from .views.explorers.parallel import explore_parallel_pipes
     from .views.explorers.reservoirs import explore_reservoirs
 
@@ -28,6 +32,7 @@ _ON_DEMAND = {
     "check": "grading",
     "explore_hardy_cross": "views.explorers.hardy_cross",
     "explore_linear_method": "views.explorers.linear",
+    "explore_map": "views.explorers.map",
     "explore_parallel_pipes": "views.explorers.parallel",
     "explore_reservoirs": "views.explorers.reservoirs",
 }
@@ -40,12 +45,15 @@ __all__ = [
     "UnitWarning",
     "check",
     "draw",
+    "draw_iterations",
+    "draw_map",
     "draw_reservoirs",
     "draw_tangents",
     "example",
     "examples",
     "explore_hardy_cross",
     "explore_linear_method",
+    "explore_map",
     "explore_parallel_pipes",
     "explore_reservoirs",
     "hardy_cross",
@@ -57,6 +65,7 @@ __all__ = [
     "series_K",
     "solve",
     "three_reservoirs",
+    "town",
 ]
 
 

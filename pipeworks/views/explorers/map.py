@@ -1,0 +1,138 @@
+"""Start a fire or close a main anywhere in a network, and watch the map."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+
+from ...model.errors import NetworkError, PipeworksError, listing, suggestion
+from ...model.network import Network
+from ...model.units import Quantity
+from ...solvers.gradient import solve
+from ..canvas import WIDTH, Canvas
+from ..chart import round_step
+from ..map import NetworkMap, short
+from ..map_values import cut_off, has_pressures, main_inflow, map_values, unsolved
+from ..results import pipe_size
+from ..wording import counted, number
+from .explorer import Explorer, Values, slider
+
+MOST_CHOICES = 1000  # a longer list is slow to open, and no use to scroll
+LARGEST_FIRE = 0.06  # m³/s, about four hydrants
+HEIGHT = 410
+
+
+def explore_map(
+    network: Network,
+    required: Quantity | None = None,
+    *,
+    fire_at: str | None = None,
+    close: str | None = None,
+) -> Explorer:
+    """Map any network, with controls that add a fire demand at a junction and close a pipe.
+
+    The lists hold up to 1,000 junctions of lowest pressure, and as many pipes, largest flow
+    first. `fire_at` and `close` name any other to start with. `required` is as in `draw_map`.
+    """
+    usual = solve(network)
+    network, first = usual.network, map_values(usual)
+    arrays, units = network.arrays, network.units
+    chart = NetworkMap(first, required, tallest=HEIGHT)
+    index = {name: node for node, name in enumerate(arrays.node_names)}
+
+    sites = ~np.isnan(first.levels)
+    if not has_pressures(network):
+        sites[main_inflow(network)] = False
+    by_pressure = np.flatnonzero(sites)[np.argsort(first.levels[sites].round(6), kind="stable")]
+    junctions = [arrays.node_names[node] for node in by_pressure]
+    flows = np.abs([usual.flows[name] for name in arrays.link_names])
+    by_flow = np.argsort(-(flows / (flows.max() or 1)).round(6), kind="stable")
+    pipes = [arrays.link_names[link] for link in by_flow if not arrays.closed[link]]
+
+    controls: dict[str, Any] = {}
+    if junctions or fire_at is not None:
+        site = junctions[0] if fire_at is None else _chosen(fire_at, junctions, "junction")
+        listed = sorted({site, *junctions[:MOST_CHOICES]}, key=index.__getitem__)
+        controls["fire at"] = _menu("fire at junction", {name: name for name in listed}, site)
+        most = _largest_fire(network, float(flows.max()))
+        controls["fire"] = slider("fire demand", units.flow_label, 0, 0, most)
+        controls["fire"].continuous_update = len(pipes) <= MOST_CHOICES
+    shut = "" if close is None else _chosen(close, pipes, "open pipe")
+    listed = pipes[:MOST_CHOICES] + [shut] * (shut in pipes[MOST_CHOICES:])
+    choices = {"": "none", **{name: _pipe_label(network, name) for name in listed}}
+    controls["close"] = _menu("close pipe", choices, shut)
+
+    def paint(values: Values) -> Canvas:
+        fire = values.get("fire", 0)
+        changed, warning = _scenario(network, values.get("fire at", ""), fire, values["close"])
+        try:
+            shown = map_values(solve(changed))
+        except PipeworksError as error:
+            shown, warning = unsolved(changed), warning or str(error)
+        return chart.painted(
+            shown,
+            warning,
+            fire=index[values["fire at"]] if fire else None,
+            shut=arrays.link_names.index(values["close"]) if values["close"] else None,
+            tags=len(pipes) <= MOST_CHOICES,
+        )
+
+    return Explorer("Map explorer", controls, paint, ["close"])
+
+
+def _chosen(name: object, choices: list[str], kind: str) -> str:
+    if str(name) not in choices:
+        raise NetworkError(f"There is no {kind} {name!r} to choose. {suggestion(name, choices)}")
+    return str(name)
+
+
+def _menu(label: str, choices: Mapping[str, str], value: str) -> Any:
+    return widgets.Dropdown(
+        options=[(text, name) for name, text in choices.items()],
+        value=value,
+        description=label,
+        style={"description_width": "150px"},
+        layout={"width": f"{WIDTH // 2 + 30}px"},
+    )
+
+
+def _pipe_label(network: Network, name: str) -> str:
+    pipe = network.pipes[name]
+    size = f", {pipe_size(network, pipe.diameter)}" if pipe.diameter else ""
+    return f"{name} ({short(pipe.start, 12)} to {short(pipe.end, 12)}{size})"
+
+
+def _largest_fire(network: Network, largest_flow: float) -> float:
+    """A real fire, unless that would be lost among this network's flows or would swamp them."""
+    fire = LARGEST_FIRE / network.units.flow_size
+    if largest_flow and not largest_flow / 20 <= fire <= 4 * largest_flow:
+        return round_step(largest_flow / 2)
+    return float(f"{fire:.1g}")
+
+
+def _scenario(network: Network, site: str, fire: float, shut: str) -> tuple[Network, str]:
+    """The network with the fire and the closure, and a warning if that leaves anyone dry."""
+    changed = network.changed(shut, closed=True) if shut else network
+    arrays, dry = network.arrays, cut_off(changed)
+    demands = {site: network.nodes[site].demand + fire} if fire else {}
+    demands |= {arrays.node_names[node]: 0.0 for node in np.flatnonzero(dry & (arrays.demand != 0))}
+    if fire and dry[arrays.node_names.index(site)]:
+        demands[site] = 0.0
+    if not has_pressures(network):  # the main inflow follows the other demands
+        source = network.nodes[arrays.node_names[main_inflow(network)]]
+        extra = sum(demand - network.nodes[name].demand for name, demand in demands.items())
+        demands[source.name] = source.demand - extra
+    for name, demand in demands.items():
+        changed = changed.changed(name, demand=demand)
+
+    newly = np.flatnonzero(dry & ~cut_off(network)) if dry.any() else []
+    if not len(newly):
+        return changed, ""
+    names = [arrays.node_names[node] for node in newly]
+    lost = f"{number(float(arrays.demand[newly].clip(min=0).sum()), 3)} {network.units.flow_label}"
+    warning = (
+        f"Closing {short(shut)} cuts off {counted(len(names), 'junction')} "
+        f"({listing(map(short, names), 3)}), and {lost} of demand gets no water."
+    )
+    return changed, warning + " Nor does the fire." * (bool(fire) and site in names)

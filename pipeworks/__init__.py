@@ -20,7 +20,9 @@ from .views.reservoirs import draw_reservoirs
 from .views.tangents import draw_tangents
 
 if TYPE_CHECKING:
+    from .formats.spreadsheet import save_spreadsheet
     from .grading import check
+    from .grading.exercises.lesson08 import check_design
     from .views.explorers.hardy_cross import explore_hardy_cross
     from .views.explorers.linear import explore_linear_method
     from .views.explorers.map import explore_map
@@ -30,11 +32,13 @@ if TYPE_CHECKING:
 # These need a large library, so each is imported when it is first used.
 _ON_DEMAND = {
     "check": "grading",
+    "check_design": "grading.exercises.lesson08",
     "explore_hardy_cross": "views.explorers.hardy_cross",
     "explore_linear_method": "views.explorers.linear",
     "explore_map": "views.explorers.map",
     "explore_parallel_pipes": "views.explorers.parallel",
     "explore_reservoirs": "views.explorers.reservoirs",
+    "save_spreadsheet": "formats.spreadsheet",
 }
 
 __all__ = [
@@ -44,6 +48,7 @@ __all__ = [
     "Solution",
     "UnitWarning",
     "check",
+    "check_design",
     "draw",
     "draw_iterations",
     "draw_map",
@@ -62,6 +67,7 @@ __all__ = [
     "looping_gain",
     "parallel_K",
     "parallel_flows",
+    "save_spreadsheet",
     "series_K",
     "solve",
     "three_reservoirs",

@@ -101,7 +101,7 @@ class Labels:
         hidden = (np.abs(centres - near) < half + 3).all(2).sum(1)
         # A label beside another mark could be taken for that mark's.
         confusing = (np.abs(centres - self._marks) < half + gap + 6).all(2).sum(1)
-        best = np.argmin(np.where(clash, np.inf, hidden + 4 * confusing))
+        best = np.argmin(np.where(clash, np.inf, hidden + 4 * confusing + 3 * np.all(ways, axis=1)))
         x, y = centres[best, 0].tolist()
         self._taken = np.vstack([self._taken, [x, y, *half]])
         if hidden[best] and bold:  # a halo alone is lost among many dots

@@ -1,0 +1,180 @@
+"""Walk down a pipeline at a known flow: every loss, and the heads at every station."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ..model.errors import NetworkError
+from ..model.friction import HAZEN_WILLIAMS_N, darcy_friction, hazen_williams_K
+from ..model.pipeline import Layout
+from ..model.pipeline_parts import (
+    SIZE_CHANGES,
+    Fitting,
+    Outlet,
+    Part,
+    PumpStation,
+    Reach,
+    Reservoir,
+    is_unknown,
+)
+
+
+class Term(NamedTuple):
+    """One part's line in the energy equation: `loss` = k V²/2g, where a pipe's k is f L/D."""
+
+    part: Part
+    velocity: float
+    k: float | None = None
+    loss: float = 0.0
+    reynolds: float | None = None
+    f: float | None = None
+
+
+class Station(NamedTuple):
+    """A place on a profile. `kind` is reservoir, point, pump, outlet, fitting or pipe."""
+
+    name: str
+    kind: str
+    distance: float
+    elevation: float | None  # of the pipe, if it is known
+    energy: float
+    hydraulic: float
+
+    @property
+    def pressure_head(self) -> float | None:
+        return None if self.elevation is None else self.hydraulic - self.elevation
+
+
+class Walk:
+    """Knows which pipe gives each part its velocity, and where each part lies."""
+
+    def __init__(self, line: Layout) -> None:
+        self.line, self.parts = line, line.parts
+        if not any(isinstance(part, Reach) for part in self.parts):
+            raise NetworkError("The pipeline has no pipe. Add one with add_pipe, before its end.")
+        self._pipes = [self._pipes_beside(place) for place in range(len(self.parts))]
+        self.distances = [0.0]  # to the start of each part, and then to the end of the last
+        for part in self.parts:
+            self.distances.append(self.distances[-1] + getattr(part, "length", 0.0))
+
+    def _pipes_beside(self, place: int) -> tuple[Any, Any]:
+        """The pipes before and after a change of size; for any other part, its own pipe twice."""
+        part, behind, ahead = self.parts[place], self.parts[:place][::-1], self.parts[place + 1 :]
+        if isinstance(part, Reach):
+            return part, part
+        before, after = _first_pipe(behind), _first_pipe(ahead)
+        if isinstance(part, Fitting) and part.kind in SIZE_CHANGES:
+            if before is None or after is None:
+                raise NetworkError(f"The {part.name} joins two pipes. Add it between them.")
+            return before, after
+        between = behind[: behind.index(before)] if before else ()
+        own = (after or before) if any(map(_starts_new_pipe, between)) else (before or after)
+        return own, own
+
+    def diameters(self, place: int, unknown: float) -> list[float]:
+        return [unknown if is_unknown(p.diameter) else p.diameter for p in self._pipes[place]]
+
+    def velocity_head(self, velocity: float) -> float:
+        return velocity**2 / (2 * self.line.g)
+
+    def terms(self, flow: float, diameter: float = math.nan) -> list[Term]:
+        """Every part's loss at this flow. `diameter` stands in for each that is unknown."""
+        discharge = flow * self.line.units.volume_rate
+        terms = []
+        for place, part in enumerate(self.parts):
+            before, after = self.diameters(place, diameter)
+            size = getattr(part, "nozzle", None) or min(before, after)
+            velocity = discharge / (math.pi / 4 * size**2)
+            if isinstance(part, Reach):
+                terms.append(self._friction(part, flow, size, velocity))
+            elif isinstance(part, Fitting | Outlet):
+                k = _size_change_k(before, after) if part.k is None else part.k
+                stated = getattr(part, "loss", 0.0) * (flow > 0)
+                loss = k * self.velocity_head(velocity) + stated
+                terms.append(Term(part, velocity, None if stated else k, loss))
+            else:
+                in_a_tank = isinstance(part, Reservoir) or (
+                    isinstance(part, PumpStation) and not self.distances[place]
+                )
+                terms.append(Term(part, 0.0 if in_a_tank else velocity))
+        return terms
+
+    def _friction(self, pipe: Reach, flow: float, diameter: float, velocity: float) -> Term:
+        reynolds, f = velocity * diameter / self.line.viscosity, pipe.f
+        if not flow:
+            return Term(pipe, 0.0, reynolds=0.0, f=f)
+        if pipe.roughness is not None:
+            f = float(darcy_friction(reynolds, pipe.roughness / diameter)[0])
+        elif pipe.C is not None:
+            units = self.line.units
+            slope = hazen_williams_K(1.0, diameter * units.length_size, pipe.C)
+            slope *= (flow * units.flow_size) ** HAZEN_WILLIAMS_N
+            f = slope * diameter / self.velocity_head(velocity)
+        k = f * pipe.length / diameter
+        return Term(pipe, velocity, k, k * self.velocity_head(velocity), reynolds, f)
+
+    def head_used(self, terms: Sequence[Term]) -> float:
+        """The losses, and the velocity head that a jet carries away."""
+        jet = self.velocity_head(terms[-1].velocity) * self.line.velocity_heads
+        return math.fsum(term.loss for term in terms) + jet * isinstance(terms[-1].part, Outlet)
+
+    def stations(
+        self, terms: Sequence[Term], level: float, pump_head: float, velocity_heads: bool
+    ) -> list[Station]:
+        """Both ends of each pipe, a pump's inlet, and every other part, from the upper `level`."""
+        stations, energy = [], level
+
+        def add(kind: str, place: int, at_end: bool = False) -> None:
+            term, distance = terms[place], self.distances[place + at_end]
+            hydraulic = energy - self.velocity_head(term.velocity) * velocity_heads
+            elevation = self.elevation(place, distance)
+            stations.append(Station(term.part.name, kind, distance, elevation, energy, hydraulic))
+
+        for place, term in enumerate(terms):
+            if isinstance(term.part, Reach):
+                add("pipe", place)
+                energy -= term.loss
+                add("pipe", place, at_end=True)
+            elif isinstance(term.part, PumpStation):
+                add("pump", place)
+                energy += pump_head
+            elif isinstance(term.part, Fitting):
+                add("fitting", place)
+                energy -= term.loss
+            else:
+                energy -= term.loss
+                add(type(term.part).__name__.lower(), place)
+        return stations
+
+    def elevation(self, place: int, distance: float) -> float | None:
+        """On the straight line between the nearest given elevations, and unknown beyond them."""
+        if (own := getattr(self.parts[place], "elevation", None)) is not None:
+            return own
+        known = [
+            (other, self.distances[other], z)
+            for other, part in enumerate(self.parts)
+            if (z := getattr(part, "elevation", None)) is not None
+        ]
+        behind = [point[1:] for point in known if point[0] < place][-1:]
+        ahead = [point[1:] for point in known if point[0] > place][:1]
+        for x, z in (*behind, *ahead):
+            if x == distance:
+                return z
+        if not behind or not ahead:
+            return None
+        (x0, z0), (x1, z1) = behind[0], ahead[0]
+        return z0 + (z1 - z0) * (distance - x0) / (x1 - x0)
+
+
+def _first_pipe(parts: Sequence[Part]) -> Reach | None:
+    return next((part for part in parts if isinstance(part, Reach)), None)
+
+
+def _starts_new_pipe(part: Part) -> bool:
+    return isinstance(part, PumpStation) or getattr(part, "kind", "") in SIZE_CHANGES
+
+
+def _size_change_k(before: float, after: float) -> float:
+    """On the narrower pipe's velocity: Borda–Carnot for an enlargement, Crane for a contraction."""
+    gap = 1 - (min(before, after) / max(before, after)) ** 2
+    return gap**2 if after > before else 0.5 * gap

@@ -1,0 +1,214 @@
+"""What solving a pipeline returns, with notes on whatever should not be taken at face value."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+from ..model.friction import LAMINAR_UNTIL, TURBULENT_FROM
+from ..model.pipeline import Layout
+from ..model.pipeline_parts import Fitting, Outlet, PumpStation, Reach, Reservoir, is_unknown
+from ..model.shown import Shown
+from ..model.water import power, pressure_unit
+from .energy_line import Station, Term
+from .notes import FASTEST
+from .operating_point import OperatingPoint, duty
+from .step import Named
+
+PLACES = ("reservoir", "point", "pump", "outlet")
+SLIGHT = 1e-4  # m of head, below which a suction is round-off
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PipelineSolution(Shown):
+    """Results in the line's units. Power is in kW and gauge pressure in kPa; with feet, hp and psi.
+
+    Values at a pump are those at its inlet. Whatever the line does not have is None.
+    """
+
+    line: Layout
+    flow: float
+    diameter: float | None  # if it was the unknown
+    terms: tuple[Term, ...]
+    stations: tuple[Station, ...]
+    rise: float  # of the energy line across the pump, running or not
+
+    def _of_pipes(self, key: str) -> Named[float]:
+        values = ((t.part.name, getattr(t, key)) for t in self.terms if isinstance(t.part, Reach))
+        return Named((name, value) for name, value in values if value is not None)
+
+    @property
+    def velocities(self) -> Named[float]:
+        return self._of_pipes("velocity")
+
+    @property
+    def reynolds(self) -> Named[float]:
+        return self._of_pipes("reynolds")
+
+    @property
+    def friction_factors(self) -> Named[float]:
+        """Darcy's f. For a Hazen–Williams pipe, the f that would give the same loss."""
+        return self._of_pipes("f")
+
+    @property
+    def losses(self) -> Named[float]:
+        """Head lost in each pipe, fitting and nozzle."""
+        lossy = (term for term in self.terms if term.loss or isinstance(term.part, Reach | Fitting))
+        return Named((term.part.name, term.loss) for term in lossy)
+
+    @property
+    def head_loss(self) -> float:
+        """The sum of the losses. A jet's velocity head is not one of them."""
+        return sum(self.losses.values())
+
+    @property
+    def places(self) -> list[Station]:
+        return [station for station in self.stations if station.kind in PLACES]
+
+    @property
+    def heads(self) -> Named[float]:
+        """The height of the energy line at each reservoir, point, pump and outlet."""
+        return Named((place.name, place.energy) for place in self.places)
+
+    @property
+    def pressures(self) -> Named[float]:
+        """Gauge pressure head, wherever the elevation is known."""
+        heads = ((place.name, place.pressure_head) for place in self.places)
+        return Named((name, round(head, 10) + 0.0) for name, head in heads if head is not None)
+
+    @property
+    def gauge_pressures(self) -> Named[float]:
+        """What a gauge would read, in kPa or psi."""
+        units = self.line.units
+        per_head = self.line.weight * units.length_size / pressure_unit(units)[1]
+        return Named((name, head * per_head) for name, head in self.pressures.items())
+
+    @property
+    def jet_velocity(self) -> float | None:
+        return self.terms[-1].velocity if isinstance(self.terms[-1].part, Outlet) else None
+
+    @property
+    def jet_power(self) -> float | None:
+        """γ Q V²/2g of a free jet."""
+        if self.jet_velocity is None:
+            return None
+        head = self.jet_velocity**2 / (2 * self.line.g)
+        return power(self.line.weight, self.flow, head, self.line.units)
+
+    @cached_property
+    def pump(self) -> OperatingPoint | None:
+        """The pump's `head`, `power`, `efficiency` and `shaft_power`."""
+        line, station = self.line, self.line.pump_station
+        if station is None:
+            return None
+        if not is_unknown(station.head):
+            return duty(station.head, self.flow, self.rise, line.weight, station.efficiency)
+        notes = ("The pump's head is negative: gravity alone carries more than this flow.",)
+        given = power(line.weight, self.flow, self.rise, line.units)
+        return OperatingPoint(
+            self.flow, self.rise, given, station.efficiency, notes * (self.rise < 0), line.units
+        )
+
+    @property
+    def npsh(self) -> float | None:
+        """The net positive suction head available: the inlet's total head above vapour pressure."""
+        for station in self.stations:
+            if station.kind == "pump" and station.elevation is not None:
+                return station.energy - station.elevation - self.line.boiling_head
+        return None
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """Whatever the reader should know before trusting the numbers."""
+        pump = self.pump.notes if self.pump else ()
+        return (*_pressure(self), *pump, *_regimes(self), *_geometry(self), *_omissions(self))
+
+    def __repr__(self) -> str:
+        return f"<Pipeline solution, Q = {self.flow:.4g} {self.line.units.flow_unit}>"
+
+
+def lowest_pressure(stations: tuple[Station, ...]) -> tuple[float, Station] | None:
+    known = [(s.hydraulic - s.elevation, s) for s in stations if s.elevation is not None]
+    return min(
+        known, key=lambda pair: (round(pair[0], 9), pair[1].kind not in PLACES), default=None
+    )
+
+
+def _where(station: Station, stations: tuple[Station, ...]) -> str:
+    """By the name of a place that lies there, if there is one."""
+    for other in (station, *stations):
+        if other.distance == station.distance and other.kind in ("point", "pump"):
+            return f"at {'the inlet of ' * (other is station and other.kind == 'pump')}{other.name}"
+    return f"in {station.name}" if station.kind == "pipe" else f"at {station.name}"
+
+
+def _pressure(solution: PipelineSolution) -> Iterator[str]:
+    line, unit = solution.line, solution.line.units.length_unit
+    lowest = lowest_pressure(solution.stations)
+    if lowest and lowest[0] * line.units.length_size < -SLIGHT:
+        fall = f"the pressure head falls to {lowest[0]:.3g} {unit}"
+        fall += f" {_where(lowest[1], solution.stations)}"
+        boils = f"The water boils at {line.boiling_head:.3g} {unit}"
+        if lowest[0] < line.boiling_head:
+            yield f"Below vapour pressure: {fall}. {boils}, so this flow cannot happen."
+        else:
+            yield f"Below atmospheric pressure: {fall}. {boils}, and air can leak in before that."
+    station, available = line.pump_station, solution.npsh
+    if station and available is not None and available < (station.npsh or 0.0):
+        yield (
+            f"Pump {station.name} cavitates: it needs an NPSH of {station.npsh or 0:.3g} {unit} "
+            f"and has {available:.3g} {unit}. Lower it, or widen its suction pipe."
+        )
+
+
+def _regimes(solution: PipelineSolution) -> Iterator[str]:
+    units = solution.line.units
+    for pipe, velocity, _, _, reynolds, _ in solution.terms:
+        if not isinstance(pipe, Reach) or not reynolds:
+            continue
+        subject = f"The flow in {pipe.name} (Re = {reynolds:.4g}) is"
+        if LAMINAR_UNTIL < reynolds < TURBULENT_FROM:
+            yield f"{subject} between laminar and turbulent, where no friction factor is reliable."
+        elif reynolds <= LAMINAR_UNTIL and pipe.roughness is None:
+            yield f"{subject} laminar, so f is 64/Re. Give roughness in place of f or C to use it."
+        if velocity * units.length_size > FASTEST:
+            yield (
+                f"Very high velocity in {pipe.name}: {velocity:.3g} {units.length_unit}/s. "
+                "Check its diameter and the unit of the flow."
+            )
+
+
+def _geometry(solution: PipelineSolution) -> Iterator[str]:
+    unit = solution.line.units.length_unit
+    known = [(p.name, p.distance, p.elevation) for p in solution.places if p.elevation is not None]
+    for (first, x0, z0), (second, x1, z1) in pairwise(known):
+        if abs(z1 - z0) > (x1 - x0) * (1 + 1e-9):
+            yield (
+                f"{first} and {second} differ in elevation by {abs(z1 - z0):.4g} {unit}, but only "
+                f"{x1 - x0:.4g} {unit} of pipe joins them. Check the lengths and elevations."
+            )
+    for place in solution.places:
+        if place.kind == "reservoir" and (place.pressure_head or 0) < -SLIGHT:
+            yield f"The level found for {place.name} is below its pipe, which would not run full."
+
+
+def _omissions(solution: PipelineSolution) -> Iterator[str]:
+    """A line with no fittings neglects local losses on purpose. One with some may have slipped."""
+    parts = solution.line.parts
+    if not any(isinstance(part, Fitting) for part in parts):
+        return
+    solid = [part for part in parts if isinstance(part, Reservoir | Reach | Fitting | PumpStation)]
+    for before, after in pairwise(solid):
+        if isinstance(before, Reservoir) and isinstance(after, Reach):
+            yield f'No entrance loss is counted at {before.name}. Add a "square entrance", say.'
+        elif isinstance(before, Reach) and isinstance(after, Reach):
+            if before.diameter != after.diameter:
+                yield (
+                    f"No loss is counted where {before.name} changes size to {after.name}. "
+                    'For an abrupt change, add an "enlargement" or a "contraction".'
+                )
+        elif isinstance(after, Reservoir) and not any(
+            isinstance(part, Fitting) and ("exit" in part.kind or "outlet" in part.kind)
+            for part in parts
+        ):
+            yield f'No exit loss is counted at {after.name}. Add an "exit" to count it.'

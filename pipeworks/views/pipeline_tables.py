@@ -1,0 +1,171 @@
+"""The tables of a pipeline, its solution, a pump and water. Importing this registers them."""
+
+from collections.abc import Iterator
+
+from ..model.catalogue import Pump
+from ..model.pipeline import Layout
+from ..model.pipeline_parts import Part, PumpStation, Reach, Reservoir, is_unknown
+from ..model.units import Units
+from ..model.water import Water, power_unit, pressure_unit
+from ..solvers.operating_point import OperatingPoint
+from ..solvers.pipeline_solution import PipelineSolution
+from . import show_as
+from .profile import size_text
+from .tables import Block, Column, Line, table
+from .wording import Scale, fixed, head_scale, number
+
+_POWERS = ("", " Q", " Q²", " Q³", " Q⁴", " Q⁵", " Q⁶", " Q⁷")
+
+
+def polynomial(pump: Pump) -> str:
+    """
+    >>> polynomial(Pump([40, 0, -0.002]))
+    '40 − 0.002 Q²'
+    """
+    first, *rest = pump.coefficients
+    terms = (
+        f" {'−' if a < 0 else '+'} {number(abs(a), 5)}{_POWERS[k]}"
+        for k, a in enumerate(rest, 1)
+        if a
+    )
+    return number(first, 5) + "".join(terms)
+
+
+def _details(part: Part, units: Units) -> str:
+    details = []
+    for key, value in part._asdict().items():
+        if key in ("name", "kind") or value is None or (value == 0 and key in ("k", "loss")):
+            continue
+        if is_unknown(value):
+            details.append(f"{key} to be found")
+        elif isinstance(value, Pump):
+            details.append(f"head {polynomial(value)} {units.length_unit}")
+        elif key in ("diameter", "roughness", "nozzle"):
+            details.append(f"{key} {size_text(value, units)}")
+        elif key in ("f", "C", "k", "efficiency"):
+            details.append(f"{key} = {number(value)}")
+        else:
+            details.append(f"{key} {number(value, 6)} {units.length_unit}")
+    return ", ".join(details)
+
+
+def layout_report(line: Layout) -> Iterator[Block]:
+    if not line.parts:
+        yield Line("An empty pipeline. Start it with add_reservoir.")
+        return
+    kinds = {Reach: "pipe", PumpStation: "pump"}
+    yield table(
+        "In the direction of flow",
+        Column("part", "", [part.name for part in line.parts]),
+        Column("kind", "", [kinds.get(type(p), type(p).__name__.lower()) for p in line.parts]),
+        Column("details", "", [_details(part, line.units) for part in line.parts]),
+    )
+
+
+def _answer(solution: PipelineSolution) -> Iterator[Block]:
+    units = solution.line.units
+    length = units.length_unit
+    text = f"The flow is {number(solution.flow)} {units.flow_label}."
+    if solution.diameter:
+        text += f" It needs a diameter of {size_text(solution.diameter, units)}."
+    for part in solution.line.parts:
+        if isinstance(part, Reservoir) and is_unknown(part.head):
+            level = number(solution.heads[part.name], 5)
+            text += f" It needs a level of {level} {length} in {part.name}."
+    if solution.pump and solution.flow:
+        text += f" {_duty(solution.pump)}"
+    if solution.npsh is not None:
+        text += f" The NPSH available is {number(solution.npsh, 3)} {length}."
+    if solution.jet_velocity and solution.jet_power and solution.line.velocity_heads:
+        head = number(solution.jet_velocity**2 / (2 * solution.line.g))
+        text += (
+            f" The jet leaves at {number(solution.jet_velocity)} {length}/s, with {head} {length} "
+            f"of velocity head and {number(solution.jet_power, 3)} {power_unit(units)[0]}."
+        )
+    yield Line(text)
+    yield from (Line(note, is_note=True) for note in solution.notes)
+
+
+def solution_report(solution: PipelineSolution) -> Iterator[Block]:
+    yield from _answer(solution)
+    units, losses = solution.line.units, solution.losses
+    length, terms = units.length_unit, [t for t in solution.terms if t.part.name in losses]
+    speeds = [term.velocity for term in terms]
+    yield table(
+        "Losses",
+        Column("part", "", [*losses, "sum"]),
+        Column("V", f"{length}/s", [*speeds, None]),
+        Column("Re", "", [*(t.reynolds for t in terms), None], _reynolds),
+        Column("f", "", [*(t.f for t in terms), None], lambda f: fixed(f, 4)),
+        Column("k or f L/D", "", [*(t.k for t in terms), None], number),
+        Column("V²/2g", length, [*(V**2 / (2 * solution.line.g) for V in speeds), None]),
+        Column("head loss", length, [*losses.values(), solution.head_loss]),
+        has_sums=True,
+    )
+    places = solution.places
+    heads = head_scale([h for place in places for h in (place.energy, place.hydraulic)])
+    heads.decimals = min(heads.decimals, 3) if heads.largest > 1 else heads.decimals
+    gauges = [solution.gauge_pressures.get(place.name) for place in places]
+    yield table(
+        "Heads",
+        Column("place", "", [p.name + " (inlet)" * (p.kind == "pump") for p in places]),
+        Column("pipe elevation", length, [place.elevation for place in places], heads),
+        Column("energy line", length, [round(place.energy, 10) for place in places], heads),
+        Column("hydraulic grade line", length, [round(p.hydraulic, 10) for p in places], heads),
+        Column("pressure head", length, [solution.pressures.get(p.name) for p in places], heads),
+        Column("gauge pressure", pressure_unit(units)[0], gauges),
+    )
+
+
+def _reynolds(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,.0f}" if value >= 100 else number(value, 3)
+
+
+def _duty(point: OperatingPoint) -> str:
+    unit = power_unit(point.units)[0]
+    text = (
+        f"The pump adds {number(point.head)} {point.units.length_unit} and gives the water "
+        f"{number(point.power)} {unit}."
+    )
+    if point.shaft_power and point.efficiency:
+        share = number(100 * point.efficiency, 3)
+        text += f" At {share} % efficiency its shaft takes {number(point.shaft_power)} {unit}."
+    return text
+
+
+def point_report(point: OperatingPoint) -> Iterator[Block]:
+    flow = f"The flow is {number(point.flow)} {point.units.flow_label}."
+    yield Line(f"{flow} {_duty(point)}" if point.flow else flow)
+    yield from (Line(note, is_note=True) for note in point.notes)
+
+
+def pump_report(pump: Pump) -> Iterator[Block]:
+    flow, length = pump.units.flow_label, pump.units.length_unit
+    yield Line(f"E = {polynomial(pump)}, with E in {length} and Q in {flow}.")
+    if pump.points:
+        flows, heads = zip(*pump.points, strict=True)
+        shares = [share and 100 * share for share in map(pump.efficiency, flows)]
+        yield table(
+            "",
+            Column("Q", flow, flows, number),
+            Column("catalogue head", length, heads, Scale(heads, stretch=0)),
+            Column("fitted head", length, list(map(pump.head, flows)), Scale(heads, stretch=0)),
+            Column("efficiency", "%", shares, number),
+        )
+
+
+def water_report(water: Water) -> Iterator[Block]:
+    us = water.length_unit == "ft"
+    yield Line(
+        f"Water at {number(water.celsius)} °C: density {number(water.density)} "
+        f"{'slug/ft³' if us else 'kg/m³'}, kinematic viscosity {number(water.viscosity * 1e6)}"
+        f" × 10⁻⁶ {water.length_unit}²/s, vapour pressure {number(water.vapour_pressure)} "
+        f"{'psi' if us else 'kPa'} absolute."
+    )
+
+
+show_as(Layout, layout_report)
+show_as(PipelineSolution, solution_report)
+show_as(OperatingPoint, point_report)
+show_as(Pump, pump_report)
+show_as(Water, water_report)

@@ -6,6 +6,7 @@ from pathlib import Path
 from ..model.errors import NetworkError, listing, suggestion
 from ..model.network import Network
 from ..model.shown import save_as
+from .tables import SUFFIXES, read_tables
 from .text import FilePath, read_text, write_file
 from .toml import parse_toml
 from .toml_writer import toml_text
@@ -13,12 +14,20 @@ from .toml_writer import toml_text
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
-def load(path: FilePath) -> Network:
-    """Read a network from a .toml file."""
+def load(path: FilePath, nodes: FilePath | None = None) -> Network:
+    """Read a network from a .toml file, or from tables in a .csv or .xlsx file.
+
+    `nodes` names a second file, if the table of nodes is not in the first.
+    """
     path = Path(path)
+    if path.suffix.lower() in SUFFIXES:
+        return read_tables(*dict.fromkeys([path, Path(nodes or path)]))
+    if nodes is not None:
+        raise NetworkError(f"A file of nodes goes with a table of pipes, which {path.name} is not.")
     parsers: dict[str, Callable[[str], Network]] = {".toml": parse_toml}
     if path.suffix.lower() not in parsers:
-        raise NetworkError(f"Cannot tell how to read {path}. Pipeworks reads {listing(parsers)}.")
+        known = listing([*parsers, *SUFFIXES])
+        raise NetworkError(f"Cannot tell how to read {path}. Pipeworks reads {known}.")
     text = read_text(path)
     try:
         return parsers[path.suffix.lower()](text)

@@ -6,6 +6,7 @@ from pathlib import Path
 from ..model.errors import NetworkError, listing, suggestion
 from ..model.network import Network
 from ..model.shown import save_as
+from .epanet.document import inp_text, parse_inp
 from .tables import SUFFIXES, read_tables
 from .text import FilePath, read_text, write_file
 from .toml import parse_toml
@@ -15,7 +16,7 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
 def load(path: FilePath, nodes: FilePath | None = None) -> Network:
-    """Read a network from a .toml file, or from tables in a .csv or .xlsx file.
+    """Read a network from a .toml or EPANET .inp file, or from tables in a .csv or .xlsx file.
 
     `nodes` names a second file, if the table of nodes is not in the first.
     """
@@ -24,7 +25,7 @@ def load(path: FilePath, nodes: FilePath | None = None) -> Network:
         return read_tables(*dict.fromkeys([path, Path(nodes or path)]))
     if nodes is not None:
         raise NetworkError(f"A file of nodes goes with a table of pipes, which {path.name} is not.")
-    parsers: dict[str, Callable[[str], Network]] = {".toml": parse_toml}
+    parsers: dict[str, Callable[[str], Network]] = {".toml": parse_toml, ".inp": parse_inp}
     if path.suffix.lower() not in parsers:
         known = listing([*parsers, *SUFFIXES])
         raise NetworkError(f"Cannot tell how to read {path}. Pipeworks reads {known}.")
@@ -37,7 +38,7 @@ def load(path: FilePath, nodes: FilePath | None = None) -> Network:
 
 @save_as.register
 def _save(network: Network, path: FilePath, overwrite: bool) -> None:
-    writers: dict[str, Callable[[Network], str | bytes]] = {".toml": toml_text}
+    writers: dict[str, Callable[[Network], str | bytes]] = {".toml": toml_text, ".inp": inp_text}
     suffix = Path(path).suffix.lower()
     if suffix not in writers:
         raise NetworkError(f"Cannot tell how to write {path}. A network saves as .toml or .inp.")

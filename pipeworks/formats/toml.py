@@ -8,10 +8,11 @@ from typing import Any
 from ..model.errors import NetworkError
 from ..model.network import JUNCTION_KEYS, PIPE_KEYS, RESERVOIR_KEYS, Network, Start, check_keys
 from ..solvers.hardy_cross import checked_update
+from .toml_equipment import with_equipment
 
 FORMAT = 1
 _SETTINGS = ("title", "flow_unit", "length_unit", "g", "viscosity")
-_TABLES = ("reservoirs", "junctions", "pipes", "hardy_cross", "linear_method")
+_TABLES = ("reservoirs", "junctions", "pipes", "hardy_cross", "linear_method", "epanet")
 
 
 def parse_toml(text: str) -> Network:
@@ -38,6 +39,8 @@ def parse_toml(text: str) -> Network:
         if not {"start", "end"} <= values.keys():
             raise NetworkError(f'Pipe {name} needs both its nodes, as in start = "A", end = "B".')
         network.add_pipe(name, **values)
+    if "epanet" in document:
+        network = with_equipment(network, document["epanet"])
     network.start = _start(document, network)
     return network
 

@@ -7,8 +7,10 @@ from typing import Any
 import tomli_w
 
 from ..model.elements import Node, Pipe
+from ..model.errors import NetworkError
 from ..model.network import Network
 from .toml import FORMAT
+from .toml_equipment import equipment_tables
 
 _BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
 
@@ -31,7 +33,11 @@ def toml_text(network: Network) -> str:
     for name, node in network.nodes.items():
         section = "junctions" if node.head is None else "reservoirs"
         sections.setdefault(section, {})[name] = _node(node)
-    sections["pipes"] = {name: _pipe(pipe, network) for name, pipe in network.pipes.items()}
+    sections["pipes"] = {
+        n: _pipe(pipe, network) for n, pipe in network.pipes.items() if not pipe.law
+    }
+    if network.equipment:
+        sections |= equipment_tables(network, network.equipment)
     start = network.start
     cross = {"update": start.update, "loops": start.loops, "guess": start.flows}
     sections["hardy_cross"] = {key: value for key, value in cross.items() if value}
@@ -62,6 +68,11 @@ def _node(node: Node) -> dict[str, Any]:
 
 
 def _pipe(pipe: Pipe, network: Network) -> dict[str, Any]:
+    if pipe.roughness and pipe.diameter and pipe.roughness >= pipe.diameter:
+        raise NetworkError(
+            f"Pipe {pipe.name} is rougher than it is wide, which only EPANET allows. Change its "
+            "roughness, or save the network as .inp."
+        )
     usual = {**Pipe._field_defaults, "name": pipe.name}
     values = {key: value for key, value in pipe._asdict().items() if value != usual.get(key)}
     if pipe.n == 2:
@@ -90,6 +101,8 @@ def _value(value: Any) -> str:
     if isinstance(value, Mapping):
         pairs = ", ".join(f"{_key(key)} = {_value(item)}" for key, item in value.items())
         return f"{{ {pairs} }}" if pairs else "{}"
+    if isinstance(value, list) and value and isinstance(value[0], Mapping):
+        return "[\n" + "".join(f"    {_value(item)},\n" for item in value) + "]"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_value, value))}]"
     return repr(float(value)).removesuffix(".0")

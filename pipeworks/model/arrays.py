@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,9 +32,15 @@ class Arrays:
     one_way: Mask  # pumps and check valves
     laws: Laws
 
+    node_index: dict[str, int]
+    devices: dict[int, Any]  # the pumps and valves of an EPANET file, by link
+
     @classmethod
     def of(cls, nodes: Sequence[Node], pipes: Sequence[Pipe], laws: Laws) -> "Arrays":
         index = {node.name: i for i, node in enumerate(nodes)}
+        devices = {i: p.law for i, p in enumerate(pipes) if p.law and p.law.kind != "pipe"}
+        one_way = np.array([pipe.check_valve or bool(pipe.pump) for pipe in pipes], dtype=bool)
+        one_way[[link for link, device in devices.items() if device.kind == "pump"]] = True
         return cls(
             node_names=list(index),
             reservoir=np.array([node.head is not None for node in nodes], dtype=bool),
@@ -45,6 +52,8 @@ class Arrays:
             end=np.array([index[pipe.end] for pipe in pipes], dtype=np.intp),
             diameter=np.array([pipe.diameter for pipe in pipes], dtype=float),
             closed=np.array([pipe.closed for pipe in pipes], dtype=bool),
-            one_way=np.array([pipe.check_valve or bool(pipe.pump) for pipe in pipes], dtype=bool),
+            one_way=one_way,
             laws=laws,
+            node_index=index,
+            devices=devices,
         )

@@ -38,6 +38,7 @@ class Pipe(NamedTuple):
     pump: tuple[float, ...] | None = None
     check_valve: bool = False
     closed: bool = False
+    law: Any = None  # in place of those four: an EPANET file's pump, valve or Manning's n
 
 
 def checked_name(name: object, kind: str) -> str:
@@ -78,6 +79,7 @@ def _position(position: object, label: str) -> tuple[float, float] | None:
 def checked_pipe(pipe: Pipe, units: Units) -> Pipe:
     """The pipe with every value as a number in the network's units, or the reason it can't be."""
     label = f"Pipe {pipe.name}"
+    pipe = pipe.law.checked(pipe) if pipe.law else pipe
     _check_description(pipe, label)
     values: dict[str, Any] = {}
     for key in ("n", "length", "diameter", "roughness", "f", "C", "minor_loss", "K"):
@@ -107,6 +109,8 @@ def checked_pipe(pipe: Pipe, units: Units) -> Pipe:
 def _check_description(pipe: Pipe, label: str) -> None:
     if pipe.start == pipe.end:
         raise NetworkError(f"{label} starts and ends at {pipe.start}. Join two different nodes.")
+    if pipe.law:
+        return
     laws = [key for key in FRICTION_KEYS if getattr(pipe, key) is not None]
     if not laws:
         raise NetworkError(

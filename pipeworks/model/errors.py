@@ -32,6 +32,10 @@ class UnitWarning(UserWarning):
     """A value is possible, but looks as if it were meant in another unit."""
 
 
+class ConversionWarning(UserWarning):
+    """A file holds only an equivalent of a network, whose answer differs noticeably."""
+
+
 def warn_of_slip(message: str) -> None:
     """Warn from the user's own line, however deep in the package the slip was noticed."""
     package = str(Path(__file__).parents[1])

@@ -15,6 +15,7 @@ from .elements import (
     checked_pipe,
     warn_of_pipe_slips,
 )
+from .equipment import Equipment
 from .errors import NetworkError, suggestion, warn_of_slip
 from .laws import pipe_laws
 from .shown import Saved, Shown
@@ -31,7 +32,7 @@ from .units import (
 
 RESERVOIR_KEYS = ("head", "elevation", "position")
 JUNCTION_KEYS = ("demand", "elevation", "position")
-PIPE_KEYS = Pipe._fields[1:]
+PIPE_KEYS = Pipe._fields[1:-1]
 
 
 class Start(NamedTuple):
@@ -72,6 +73,7 @@ class Network(Shown, Saved):
         self.title = title
         self.units = Units.named(flow_unit, length_unit)
         self.start = Start()
+        self.equipment: Equipment | None = None  # only a network from an EPANET file has any
         self._g = self._constant("g", g, ACCELERATION, GRAVITY, within=1.1)
         self._viscosity = self._constant("viscosity", viscosity, VISCOSITY, WATER_VISCOSITY, 8)
         self._nodes: dict[str, Node] = {}
@@ -123,6 +125,7 @@ class Network(Shown, Saved):
         """K in h = K Qⁿ, for each pipe whose K does not depend on its flow."""
         laws = self.arrays.laws
         varying = {link for law in laws.varying for link in law.links.tolist()}
+        varying.update(self.arrays.devices)
         named = enumerate(zip(self.arrays.link_names, laws.K.tolist(), strict=True))
         return {name: K for link, (name, K) in named if link not in varying}
 
@@ -130,7 +133,8 @@ class Network(Shown, Saved):
     def arrays(self) -> Arrays:
         if self._arrays is None:
             pipes = list(self._pipes.values())
-            laws = pipe_laws(pipes, self.units, self.g, self.viscosity)
+            laws_of = self.equipment.laws if self.equipment else pipe_laws
+            laws = laws_of(pipes, self.units, self.g, self.viscosity)
             self._arrays = Arrays.of(list(self._nodes.values()), pipes, laws)
         return self._arrays
 
@@ -200,7 +204,7 @@ class Network(Shown, Saved):
             raise NetworkError(f"There is already a pipe named {name}. Give each its own name.")
         check_keys(unknown, PIPE_KEYS, f"Pipe {name}")
         values: Any = (K, n, length, diameter, f, roughness, C, minor_loss, pump)
-        pipe = Pipe._make((name, start, end, *values, check_valve, closed))
+        pipe = Pipe._make((name, start, end, *values, check_valve, closed, None))
         self._put_pipe(pipe, pipe._asdict())
         self.start = Start()
 
@@ -223,6 +227,14 @@ class Network(Shown, Saved):
         twin._nodes, twin._pipes = self._nodes.copy(), self._pipes.copy()
         return twin
 
+    def filled(
+        self, nodes: dict[str, Node], pipes: dict[str, Pipe], equipment: Equipment | None
+    ) -> "Network":
+        """A copy that holds these elements instead, which a file's reader has already checked."""
+        twin = copy.copy(self)
+        twin._nodes, twin._pipes, twin.equipment, twin._arrays = nodes, pipes, equipment, None
+        return twin
+
     def changed(self, name: str, /, **values: Any) -> "Network":
         """A copy in which one node or pipe has other values, as in `changed("AB", K=5)`."""
         name = checked_name(name, "node or pipe")
@@ -234,6 +246,8 @@ class Network(Shown, Saved):
         else:
             choices = suggestion(name, [*self._nodes, *self._pipes])
             raise NetworkError(f"No node or pipe is named {name!r}. {choices}")
+        if twin.equipment:
+            twin.equipment = twin.equipment.after_change(name, values, twin._nodes, twin._pipes)
         return twin
 
     def _change_pipe(self, pipe: Pipe, values: dict[str, Any]) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from ..model.friction import Array
 from ..model.laws import Losses
 from ..model.network import Network
+from .equipped.driver import solve_equipped
 from .iteration import TOLERANCE, Method, run
 from .newton import newton_step, safe_fraction
 from .solution import Solution
@@ -33,6 +34,8 @@ def solve(
     >>> round(solve(pw.example("linear_example")).heads["B"], 6)
     50.0
     """
+    if isinstance(network, Network) and network.equipment:
+        return solve_equipped(network, network.equipment, iterations, tolerance, max_iterations)
     system = System(network)
     at_rest = Step(0, system, np.zeros(len(system.open)), system.arrays.head)
     advice = "Check for a K, a length or a diameter that is out by many powers of ten."

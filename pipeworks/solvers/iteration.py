@@ -45,8 +45,8 @@ def run(
     method: Method, guess: Step, iterations: int | None, tolerance: float, max_iterations: int
 ) -> Solution:
     """Iterate from the guess: exactly `iterations` times if given, or else until converged."""
-    _check_settings(iterations, tolerance, max_iterations)
-    log = _Log(method.name, guess)
+    check_settings(iterations, tolerance, max_iterations)
+    log = Log(method.name, guess)
     try:
         with np.errstate(all="ignore"):
             return log.solution(_iterate(method, log, iterations, tolerance, max_iterations))
@@ -57,7 +57,7 @@ def run(
 
 
 def _iterate(
-    method: Method, log: "_Log", iterations: int | None, tolerance: float, limit: int
+    method: Method, log: "Log", iterations: int | None, tolerance: float, limit: int
 ) -> bool:
     step, system = log.last, log.last.system
     steps = method.iterate(system, step)
@@ -123,7 +123,7 @@ def _worst_error(step: Step) -> str:
     return f"the head loss in pipe {link} is out by {energy.max():.3g} {network.length_unit}"
 
 
-def _check_settings(iterations: object, tolerance: object, max_iterations: object) -> None:
+def check_settings(iterations: object, tolerance: object, max_iterations: object) -> None:
     counts = {
         "iterations": 0 if iterations is None else iterations,
         "max_iterations": max_iterations,
@@ -137,7 +137,7 @@ def _check_settings(iterations: object, tolerance: object, max_iterations: objec
         )
 
 
-class _Log:
+class Log:
     """The steps so far, within a memory budget, with a progress line once the wait is long."""
 
     def __init__(self, method: str, guess: Step) -> None:

@@ -32,9 +32,8 @@ class NodeMatrix:
 
     def solve(self, conductance: Array, inflow: Array) -> Array:
         """The head at every node (0 where it is fixed) that drives `inflow` away from it."""
-        heads = np.zeros(len(inflow))
         if not len(self._free):
-            return heads
+            return np.zeros(len(inflow))
         self._upper.data[:] = np.bincount(self._cells, conductance[self._links] * self._signs)
         try:
             if self._factors is None:
@@ -42,8 +41,13 @@ class NodeMatrix:
             else:
                 self._factors.update(self._upper, upper=True)
         except (RuntimeError, ValueError):  # a zero pivot; the caller reports the NaN
-            return heads + np.nan
-        heads[self._free] = self._factors.solve(inflow[self._free])
+            return np.full(len(inflow), np.nan)
+        return self.solve_again(inflow)
+
+    def solve_again(self, inflow: Array) -> Array:
+        """The heads for another inflow, with the last conductances."""
+        heads = np.zeros(len(inflow))
+        heads[self._free] = self._factors.solve(inflow[self._free]) if self._factors else np.nan
         return heads
 
     def __getstate__(self) -> dict[str, Any]:

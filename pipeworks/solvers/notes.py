@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..model.errors import listing
+from .equipped.outcome import Outcome
 
 if TYPE_CHECKING:
     from .solution import Solution
@@ -15,10 +16,12 @@ VACUUM = -10.1  # m of gauge pressure head at which water at 20 °C boils, at se
 
 
 def notes_on(solution: "Solution") -> Iterator[str]:
-    yield from _one_way_links(solution)
+    system = solution.final.system
+    if solution.network.equipment:
+        yield "Only time zero is solved: later times and water quality are not simulated."
+    yield from system.notes() if isinstance(system, Outcome) else _one_way_links(solution)
     if not solution.converged:
         return
-    system = solution.final.system
     datums = system.fixed & ~system.arrays.reservoir
     if not system.arrays.reservoir.any():
         datums[0] = False

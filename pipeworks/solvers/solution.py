@@ -70,7 +70,9 @@ class Solution(Shown, Saved):
         """Head added by each pump, by the name of its pipe. 0 if it is shut off."""
         system = self.final.system
         added = (system.laws.gain - self._losses.pump_fall) * system.open
-        return Named((system.arrays.link_names[i], float(added[i])) for i in system.laws.pumps)
+        powered = (link for link, device in system.arrays.devices.items() if device.kind == "pump")
+        pumps = sorted({*system.laws.pumps, *powered})
+        return Named((system.arrays.link_names[i], float(added[i]) + 0.0) for i in pumps)
 
     @cached_property
     def velocities(self) -> Named[float]:

@@ -69,6 +69,11 @@ def _follow_humps(system: System, flows: Array, tolerance: float) -> System | No
         gain[link] = curve.head(0) + curve.rise(float(flows[link]))
     if (np.abs(gain - system.laws.gain) > 0.01 * tolerance * gain).any():
         return system.switched(system.open, gain)
+    require_on_curves(system, flows)
+    return None
+
+
+def require_on_curves(system: System, flows: Array) -> None:
     for link, curve in system.laws.pumps.items():
         if flows[link] > curve.last_flow:
             raise NetworkError(
@@ -76,7 +81,6 @@ def _follow_humps(system: System, flows: Array, tolerance: float) -> System | No
                 f"{curve.last_flow:.4g} {system.network.flow_unit}, where its polynomial turns "
                 "upward and describes no pump. Fit the curve to points that reach a higher flow."
             )
-    return None
 
 
 def describe_switch(before: System, after: System, number: int) -> str:

@@ -43,6 +43,8 @@ class System:
                 f"Expected a network, not {network!r:.60}. Build one with pw.Network(), "
                 "pw.load(path) or pw.example(name)."
             )
+        if network.equipment:
+            network.equipment.require_plain(network.nodes, network.pipes)
         self.arrays = arrays = network.arrays
         self.network = network.copy()  # later additions must not alter a finished solution
         if not arrays.link_names:

@@ -5,6 +5,7 @@ import warnings
 import pytest
 
 import pipeworks as pw
+from pipeworks.model.errors import ConversionWarning
 from tests.random_networks import build, describe
 
 ODD_NAMES = [
@@ -19,7 +20,7 @@ ODD_NAMES = [
     "b\\n",
     " A",
 ]
-FORMATS = [".toml"]
+FORMATS = [".toml", ".inp"]
 
 
 def everything(network):
@@ -28,8 +29,9 @@ def everything(network):
 
 
 def read_back(network, path):
-    network.save(path)
     with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConversionWarning)
+        network.save(path)
         warnings.simplefilter("error")
         return pw.load(path)
 

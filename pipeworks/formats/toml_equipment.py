@@ -1,0 +1,173 @@
+"""The [epanet] tables of a network file: what a network from an EPANET file has besides pipes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from ..model.devices import Manning, Points, Pump, Valve
+from ..model.elements import Pipe, checked_name, checked_pipe
+from ..model.equipment import Control, Equipment, PressureDemand, Tank, after_action
+from ..model.errors import NetworkError, listing
+from ..model.network import Network, check_keys
+from ..model.units import to_number
+
+_LINKS = {  # the keys that a link must have besides its ends, and those that it may have
+    "manning_pipes": (("length", "diameter", "n"), ("minor_loss", "check_valve")),
+    "pumps": ((), ("curve", "power", "speed")),
+    "valves": (("diameter", "kind"), ("minor_loss", "setting", "curve", "fully_open")),
+}
+_OPTIONS = ("specific_gravity", "emitter_exponent", "backflow", "pressure_demand")
+_CONTROLS = ("level_controls", "pressure_controls")
+
+
+def equipment_tables(network: Network, equipment: Equipment) -> dict[str, dict[str, Any]]:
+    """The tables to write, by their headings."""
+    options = {key: getattr(equipment, key) for key in _OPTIONS[:3]}
+    if equipment.pressure_demand:
+        options["pressure_demand"] = equipment.pressure_demand._asdict()
+    for key in _CONTROLS:
+        if controls := getattr(equipment, key):
+            options[key] = [dict(list(c._asdict().items())[: 5 if c.node else 2]) for c in controls]
+    tables = {
+        "epanet": options,
+        "epanet.tanks": {name: tank._asdict() for name, tank in equipment.tanks.items()},
+        "epanet.emitters": dict(equipment.emitters),
+        **{f"epanet.{kind}": {} for kind in _LINKS},
+    }
+    for name, pipe in network.pipes.items():
+        if pipe.law:
+            kind = {Manning: "manning_pipes", Pump: "pumps", Valve: "valves"}[type(pipe.law)]
+            values = {**pipe._asdict(), **asdict(pipe.law), "name": None, "law": None}
+            tables[f"epanet.{kind}"][name] = {key: value for key, value in values.items() if value}
+    return tables
+
+
+def with_equipment(network: Network, table: Any) -> Network:
+    """The network with what its file's [epanet] tables add."""
+    table = _record(table, "[epanet]", (), (*_OPTIONS, *_CONTROLS, "tanks", "emitters", *_LINKS))
+    pipes = dict(network.pipes)
+    for kind in _LINKS:
+        for name, values in _entries(table, kind):
+            if name in pipes:
+                raise NetworkError(f"There is already a pipe named {name}. Give each its own name.")
+            pipes[name] = _link(network, kind, checked_name(name, "link"), values)
+    rule = None
+    if "pressure_demand" in table:
+        values = _record(table["pressure_demand"], "pressure_demand", PressureDemand._fields, ())
+        low, high = (network.units.length(values[key], key) for key in ("minimum", "required"))
+        if high <= low:
+            raise NetworkError("pressure_demand: give a required pressure above the minimum.")
+        rule = PressureDemand(low, high, _within(values["exponent"], "exponent", 0.05, 5))
+    tanks = {name: _tank(network, name, values) for name, values in _entries(table, "tanks")}
+    junctions = {name for name, node in network.nodes.items() if node.head is None}
+    emitters = {}
+    for name, value in _entries(table, "emitters"):
+        if name not in junctions:
+            raise NetworkError(f"There is an emitter at {name!r}, but no junction has that name.")
+        emitters[name] = _within(value, f"The emitter at {name}", 1e-30, 1e30)
+    equipment = Equipment(
+        tanks,
+        emitters,
+        _within(table.get("emitter_exponent", 0.5), "emitter_exponent", 0.05, 5),
+        _flag(table.get("backflow", True), "backflow"),
+        rule,
+        tuple(_controls(table, "level_controls", pipes, {*tanks, None})),
+        tuple(_controls(table, "pressure_controls", pipes, junctions)),
+        _within(table.get("specific_gravity", 1), "specific_gravity", 1e-12, 1e15),
+    )
+    equipment.follow_levels(network.nodes, pipes)
+    return network.filled(dict(network.nodes), pipes, equipment)
+
+
+def _record(values: Any, label: str, needed: Sequence[str], others: Sequence[str]) -> Any:
+    if not isinstance(values, dict):
+        raise NetworkError(f"{label} is {values!r:.60}. Write it as {{ key = value, … }}.")
+    check_keys(values, (*needed, *others), label)
+    if missing := [key for key in needed if key not in values]:
+        raise NetworkError(f"{label} needs its {listing(missing)}.")
+    return dict(values)
+
+
+def _entries(table: dict[str, Any], key: str) -> Any:
+    if not isinstance(table.get(key, {}), dict):
+        raise NetworkError(f"Write {key} as a section headed [epanet.{key}].")
+    return table.get(key, {}).items()
+
+
+def _within(value: Any, what: str, least: float, most: float) -> float:
+    number = to_number(value, what)
+    if not least <= number <= most:
+        raise NetworkError(f"{what} is {value!r}. Give a value from {least:g} to {most:g}.")
+    return number
+
+
+def _flag(value: Any, what: str) -> bool:
+    if not isinstance(value, bool):
+        raise NetworkError(f"{what} is {value!r:.60}. Give true or false.")
+    return value
+
+
+def _points(curve: Any) -> Points:
+    if not isinstance(curve, list) or any(not isinstance(p, list) or len(p) != 2 for p in curve):
+        raise NetworkError("its curve must be a list of points, such as [[0, 40], [10, 30]].")
+    return tuple((_within(x, "x", -1e15, 1e15), _within(y, "y", -1e15, 1e15)) for x, y in curve)
+
+
+def _link(network: Network, kind: str, name: str, values: Any) -> Pipe:
+    needed, others = _LINKS[kind]
+    values = _record(values, f"Link {name}", ("start", "end", *needed), (*others, "closed"))
+    for key in ("start", "end"):
+        values[key] = checked_name(values[key], "node")
+        if values[key] not in network.nodes:
+            raise NetworkError(f"Link {name} {key}s at {values[key]!r}, but no node has that name.")
+    law: Manning | Pump | Valve
+    try:
+        curve = _points(values.pop("curve", []))
+        if kind == "manning_pipes":
+            law = Manning(_within(values.pop("n"), "n", 1e-12, 1e15))
+        elif kind == "pumps":
+            power = _within(values.pop("power", 0), "power", 0, 1e15)
+            law = Pump(curve, power, to_number(values.pop("speed", 1), "speed"))
+        else:
+            setting = to_number(values.pop("setting", 0), "setting")
+            fully_open = _flag(values.pop("fully_open", False), "fully_open")
+            law = Valve(values.pop("kind"), setting, curve, fully_open)
+    except NetworkError as error:
+        raise NetworkError(f"Link {name}: {error}") from None
+    return checked_pipe(Pipe(name, law=law, **values), network.units)
+
+
+def _tank(network: Network, name: str, values: Any) -> Tank:
+    label = f"Tank {name}"
+    values = _record(values, label, Tank._fields[:3], ("overflow",))
+    sizes = [network.units.length(values[key], f"{label}: {key}") for key in Tank._fields[:3]]
+    lowest, highest, diameter = sizes
+    node = network.nodes.get(name)
+    if node is None or node.head is None:
+        raise NetworkError(f"{label} is not under [reservoirs]. Add it there, with its head.")
+    if not node.elevation <= lowest <= node.head <= highest or diameter <= 0:
+        raise NetworkError(f"{label} needs elevation ≤ lowest ≤ head ≤ highest, and a diameter.")
+    return Tank(lowest, highest, diameter, _flag(values.get("overflow", False), label))
+
+
+def _controls(
+    table: dict[str, Any], key: str, pipes: dict[str, Pipe], watched: set[Any]
+) -> Iterator[Control]:
+    if not isinstance(table.get(key, []), list):
+        raise NetworkError(f'Write {key} as a list, such as [{{ link = "P", action = "open" }}].')
+    for number, values in enumerate(table.get(key, []), 1):
+        label = f"{key}, number {number}"
+        values = _record(values, label, ("link", "action"), ("node", "above", "head"))
+        link, action = checked_name(values["link"], "link"), values["action"]
+        node = checked_name(values["node"], "node") if "node" in values else None
+        if link not in pipes or node not in watched:
+            kind = "tank" if key == "level_controls" else "junction"
+            raise NetworkError(f"{label}: name a link and a {kind} that are in the network.")
+        if action not in ("open", "closed"):
+            action = to_number(action, f"{label}: action")
+        try:
+            after_action(pipes[link], action)
+        except NetworkError as error:
+            raise NetworkError(f"{label}, link {link}: {error}") from None
+        above = _flag(values.get("above", False), f"{label}: above")
+        yield Control(link, action, node, above, to_number(values.get("head", 0), f"{label}: head"))

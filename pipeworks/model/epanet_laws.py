@@ -1,0 +1,135 @@
+"""EPANET's head-loss formulas, with its own constants, for networks that come from its files."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .devices import Manning, Pump
+from .elements import Pipe
+from .friction import HAZEN_WILLIAMS_N, Array, velocity_head_K
+from .laws import Laws, VaryingK
+from .pumps import PumpCurve
+from .units import FOOT, Units
+
+GRAVITY = 32.2  # ft/s²
+VISCOSITY = 1.1e-5  # ft²/s
+PSI_PER_FOOT = 0.4333
+KW_PER_HP = 0.7457
+TIGHTEST_VALVE = 1e8  # ft/cfs²
+
+# EPANET's keyword: the flow unit, the length unit, and EPANET's rounded count of them in a cfs.
+UNITS = {
+    "CFS": ("cfs", "ft", 1.0),
+    "GPM": ("gpm", "ft", 448.831),
+    "MGD": ("mgd", "ft", 0.64632),
+    "IMGD": ("imgd", "ft", 0.5382),
+    "AFD": ("afd", "ft", 1.9837),
+    "LPS": ("L/s", "m", 28.317),
+    "LPM": ("L/min", "m", 1699.0),
+    "MLD": ("MLD", "m", 2.4466),
+    "CMH": ("m3/h", "m", 101.94),
+    "CMD": ("m3/d", "m", 2446.6),
+    "CMS": ("m3/s", "m", 0.028317),
+}
+_PER_CFS = {flow_unit: count for flow_unit, _, count in UNITS.values()}
+
+
+def foot_and_cfs(units: Units) -> tuple[float, float]:
+    """One foot and one cubic foot per second in a network's units, as EPANET has them."""
+    return FOOT / units.length_size, _PER_CFS.get(units.flow_unit, FOOT**3 / units.flow_size)
+
+
+def epanet_laws(pipes: Sequence[Pipe], units: Units, g: float, viscosity: float) -> Laws:
+    """As `pipe_laws`, but `C` and `roughness` mean what they mean to EPANET.
+
+    A valve appears as it is while open. Its regulation, and a pump of constant power, are left
+    to the solver.
+    """
+    columns = dict(zip(Pipe._fields, zip(*pipes, strict=True), strict=False))
+
+    def column(key: str) -> Array:
+        values = columns.get(key, ())
+        if values.count(None) == len(values):
+            return np.full(len(values), np.nan)
+        return np.array(values, dtype=float)
+
+    foot, cfs = foot_and_cfs(units)
+    length, diameter, C = column("length") / foot, column("diameter") / foot, column("C")
+    coefficient, manning = column("minor_loss"), np.full(len(pipes), np.nan)
+    pumps: dict[int, PumpCurve] = {}
+    for link, pipe in enumerate(pipes):
+        if pipe.pump:
+            pumps[link] = PumpCurve(pipe.pump)
+        if pipe.law is None:
+            continue
+        if isinstance(pipe.law, Manning):
+            manning[link] = pipe.law.n
+        elif not isinstance(pipe.law, Pump):
+            tightest = TIGHTEST_VALVE * diameter[link] ** 4 / 0.02517
+            found = pipe.law.loss_coefficient(pipe.minor_loss)
+            coefficient[link] = min(found, tightest) if pipe.law.kind == "PCV" else found
+        elif pipe.law.curve:
+            pumps[link] = pipe.law.head_curve
+
+    square = foot / cfs**2
+    K_per_f = velocity_head_K(diameter, g / foot) * length / diameter * square
+    parts = [
+        column("K"),
+        column("f") * K_per_f,
+        4.727 * length / C**HAZEN_WILLIAMS_N / diameter**4.871 * foot / cfs**HAZEN_WILLIAMS_N,
+        (4 * manning / (1.49 * np.pi * diameter**2)) ** 2
+        * (diameter / 4) ** -1.333
+        * length
+        * square,
+    ]
+    n = np.where(np.isnan(C), np.nan_to_num(column("n"), nan=2.0), HAZEN_WILLIAMS_N)
+    fittings = np.nan_to_num(0.02517 * coefficient / diameter**4 * square)
+
+    varying = []
+    roughness = column("roughness") / foot / diameter
+    if len(links := np.flatnonzero(~np.isnan(roughness))):
+        reynolds_per_flow = 4 * foot**2 / (np.pi * diameter * viscosity * cfs)
+        law = _SwameeJain(K_per_f[links], reynolds_per_flow[links], roughness[links] / 3.7)
+        varying.append(VaryingK(links, law))
+
+    gain = np.zeros(len(pipes))
+    for link, curve in pumps.items():
+        gain[link] = curve.head(0) + curve.rise(np.inf)
+    K = np.nansum(parts, axis=0) + fittings * (n == 2)
+    return Laws(K, n, fittings * (n != 2), gain, varying, pumps)
+
+
+def _turbulent(reynolds: Array | float, rough: Array) -> tuple[Array, Array]:
+    """Swamee and Jain's f = 0.25 / log₁₀(ε/3.7D + 5.74/Re^0.9)², and Re df/dRe."""
+    viscous = 5.74 * reynolds**-0.9
+    inside = rough + viscous
+    log = np.log(inside)
+    f = (math.log(10) / 2) ** 2 / (log * log)
+    return f, 1.8 * f * viscous / (inside * log)
+
+
+@dataclass(frozen=True)
+class _SwameeJain:
+    """64/Re up to Re 2000, Swamee–Jain from 4000, and between them the cubic that fits both."""
+
+    K_per_f: Array
+    reynolds_per_flow: Array
+    rough: Array  # ε/3.7D
+
+    def __call__(self, size: Array) -> tuple[Array, Array]:
+        reynolds = self.reynolds_per_flow * size
+        f = 64 / reynolds
+        drift = -f
+        fast = np.flatnonzero(reynolds > 2000)
+        reynolds = reynolds[fast]
+        high, high_drift = _turbulent(np.maximum(reynolds, 4000), self.rough[fast])
+        if len(between := np.flatnonzero(reynolds < 4000)):
+            t = reynolds[between] / 2000 - 1
+            rise, first, last = high[between] - 0.032, -0.032, high_drift[between] / 2
+            a, b = 3 * rise - 2 * first - last, first + last - 2 * rise
+            high[between] = 0.032 + t * (first + t * (a + t * b))
+            high_drift[between] = (t + 1) * (first + t * (2 * a + 3 * t * b))
+        f[fast], drift[fast] = high, high_drift
+        return self.K_per_f * f, self.K_per_f * drift

@@ -151,6 +151,8 @@ class Log:
 
     def add(self, step: Step) -> None:
         self.last = step
+        if not self.changes:  # the first iteration may have waited for a library to load
+            self._began = time.monotonic()
         self.changes.append(step.change)
         if step.note:
             self.events.append(step.note)

@@ -52,7 +52,7 @@ def given_text(given: Sequence[Given]) -> str:
     for item in given:
         unit = literal(item.unit)
         if isinstance(item.value, Mapping):
-            row = [f"`{item.name}`{', ' + unit if unit else ''}"]
+            row = [", ".join(filter(None, [f"`{item.name}`", item.meaning, unit]))]
             groups.setdefault(tuple(item.value), []).append(
                 row + [wording.figures(value, 10) for value in item.value.values()]
             )
@@ -72,7 +72,7 @@ def given_text(given: Sequence[Given]) -> str:
 
 def given_code(given: Sequence[Given]) -> str:
     lines = ["# The same data, for your own calculations. Changing it here changes nothing else."]
-    lines += ["import math  # noqa: F401", ""]
+    lines += ["import math", ""]
     for item in given:
         if isinstance(item.value, Mapping):
             pairs = [f"{quoted(k)}: {wording.figures(v, 10)}" for k, v in item.value.items()]
@@ -183,7 +183,8 @@ def working_text(question: Question, part: Part, key: Chain) -> str:
     for entry in part.entries:
         if entry.kind == "number" and (sum_ := with_numbers(entry.formula, key.lookup, entry.row)):
             result = wording.figures(exact(key.lookup(entry.name, entry.row)))
-            lines.append(f"    {entry.label} = {sum_} = {result} {entry.unit}".rstrip())
+            if sum_ != result:
+                lines.append(f"    {entry.label} = {sum_} = {result} {entry.unit}".rstrip())
     if not question.working and not lines:
         return ""
     return f"**Working.** {question.working}\n\n" + "\n".join(lines)

@@ -72,5 +72,5 @@ class Chain:
         if not isinstance(value, Rough):
             return value
         # Uncapped, worst cases would pile up over many blank steps until anything passed.
-        most = max(entry.tolerance * abs(value.value) / 2, entry.absolute, half_unit(value.value))
+        most = max(entry.tolerance * abs(value.value), entry.absolute, half_unit(value.value))
         return Rough(value.value, min(value.error, most))

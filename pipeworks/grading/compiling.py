@@ -21,9 +21,11 @@ from pipeworks.grading.questions import (
     Expression,
     Formula,
     Function,
+    Given,
     Guess,
     Number,
     Problem,
+    Question,
     Slip,
     Table,
 )
@@ -36,6 +38,7 @@ _EXPRESSION_POINTS = 6
 
 def compile_problem(problem: Problem, rng: random.Random) -> Sheet:
     """The problem's sheet. ``rng`` picks the inputs that derivations and functions are tried on."""
+    _check_types(problem)
     answers = [answer for question in problem.questions for answer in question.answers]
     _check_names(problem, answers)
     parts = []
@@ -56,7 +59,12 @@ def compile_problem(problem: Problem, rng: random.Random) -> Sheet:
     sheet = Sheet(
         title=problem.title,
         given={given.name: values.plain(given.value) for given in problem.given},
-        steps={k: v if isinstance(v, str) else dict(v) for k, v in problem.steps.items()},
+        steps={
+            name: {row: str(f) for row, f in step.items()}
+            if isinstance(step, Mapping)
+            else str(step)
+            for name, step in problem.steps.items()
+        },
         routes={name: list(options) for name, options in problem.routes.items()},
         tables=tables,
         balances={guess.name: dict(guess.balances) for guess in guesses},
@@ -84,8 +92,9 @@ def _entries(answer: Answer, rng: random.Random) -> Iterator[Entry]:
         yield Entry("choice", name, name, name, answer.formula, slips=slips, options=options)
     elif isinstance(answer, Guess):
         for row, flow in answer.example.items():
-            label = f"{name}, pipe {row}"
-            yield Entry("guess", name, name, label, str(flow), answer.unit, 0, answer.absolute, row)
+            label, limits = f"{name}, pipe {row}", (answer.unit, 0, answer.absolute)
+            also = [answer.shown_by[row]] if row in answer.shown_by else []
+            yield Entry("guess", name, name, label, str(flow), *limits, row, also=also)
     elif isinstance(answer, Table):
         yield from _cells(answer)
     else:
@@ -124,7 +133,8 @@ def _number(
 
 
 def _for_row(formula: Formula, row: str | None) -> str | None:
-    return formula.get(row or "") if isinstance(formula, Mapping) else formula
+    found = formula.get(row or "") if isinstance(formula, Mapping) else formula
+    return None if found is None else str(found)  # a number stands for itself
 
 
 def _slips(slips: Sequence[Slip], row: str | None = None) -> list[KnownSlip]:
@@ -179,6 +189,33 @@ def _at_point(formula: str, point: dict[str, float]) -> Any:
         ) from None
     except (ArithmeticError, ValueError) as error:
         return values.unusable(f"has no value ({error})")
+
+
+def _check_types(problem: Problem) -> None:
+    def require_list(items: object, kind: Any, what: str) -> None:
+        if not isinstance(items, list | tuple) or not all(isinstance(i, kind) for i in items):
+            raise CourseError(f"{what}, in square brackets.")
+
+    if not isinstance(problem.title, str) or not isinstance(problem.text, str):
+        raise CourseError("A Problem starts with its title and its text, both in quotes.")
+    require_list(problem.given, Given, "The problem's data must be a list of Given")
+    require_list(problem.questions, Question, "The problem's questions must be a list of Question")
+    for given in problem.given:
+        value = values.plain(given.value)
+        numbers = value.values() if isinstance(value, dict) else [value]
+        if not all(isinstance(number, float) for number in numbers):
+            raise CourseError(f"The given {given.name} must be a number or a dict of numbers.")
+    for question in problem.questions:
+        require_list(
+            question.answers, Answer, f"Question {question.title!r} needs a list of answers"
+        )
+        for answer in question.answers:
+            if isinstance(answer, Table):
+                require_list(answer.columns, Column, f"Table {answer.name} needs a list of Column")
+            for asked in answer.columns if isinstance(answer, Table) else [answer]:
+                require_list(
+                    getattr(asked, "slips", ()), Slip, f"{asked.name} needs a list of Slip"
+                )
 
 
 def _check_names(problem: Problem, answers: Sequence[Answer]) -> None:

@@ -10,8 +10,9 @@ import ast
 import copy
 import math
 import operator
+import re
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 
 from pipeworks.grading.errors import CourseError
@@ -61,8 +62,11 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Gt: operator.gt,
     ast.GtE: operator.ge,
 }
-_ROUNDED = {"sqrt": math.sqrt, "log": math.log, "log10": math.log10, "exp": math.exp}
-_ROUNDED.update(min=min, max=max)  # type: ignore[call-overload]
+_ROUNDED: dict[str, Callable[..., float]] = {
+    function.__name__: function
+    for function in (math.sqrt, math.log, math.log10, math.exp, min, max)
+}
+_ROUNDED["round"] = lambda value, places: round(value, int(places))
 FUNCTIONS = (*_ROUNDED, "abs", "sign", "total", "root")
 
 
@@ -153,7 +157,7 @@ class _Evaluation(NamedTuple):
             largest = max(sum(t for t in terms if t > 0), -sum(t for t in terms if t < 0))
             error = sum(term.error for term in arguments) + (len(terms) - 1) * half_unit(largest)
             return Rough(math.fsum(terms), error)
-        return self.step(_ROUNDED[name], arguments)  # type: ignore[arg-type]
+        return self.step(_ROUNDED[name], arguments)
 
     def step(self, operation: Callable[..., float], arguments: Sequence[Rough]) -> Rough:
         """One step of arithmetic: it passes on its inputs' errors, and is itself rounded."""
@@ -174,20 +178,29 @@ def with_numbers(formula: str, lookup: Lookup, row: str | None = None) -> str | 
     """The formula with a number for each name, as a key shows it. None if it is not arithmetic.
 
     >>> with_numbers("K[row] * Q**2", lambda name, key: {"K": 4, "Q": -0.02}[name], "AB")
-    '4 * (-0.02) ** 2'
+    '4 × (-0.02)^2'
     """
     evaluation = _Evaluation(lookup, {"row": row}, rounding=False)
 
     class Substitute(ast.NodeTransformer):
         def visit_Name(self, node: Any) -> ast.AST:
-            if getattr(node, "id", "") in (*FUNCTIONS, "pi"):
-                return node
+            if getattr(node, "id", "") == "pi":
+                return ast.Name("π")
             value = exact(evaluation.of(node))
             if not isinstance(value, float):
                 return ast.Constant(value)
             return ast.Name(f"({value:.5g})" if value < 0 else f"{value + 0.0:.5g}")
 
         visit_Subscript = visit_Name
+
+        def visit_Call(self, node: Any) -> ast.AST:
+            name, terms = node.func.id, [self.visit(term) for term in node.args]
+            if name == "total":
+                return reduce(lambda left, right: ast.BinOp(left, ast.Add(), right), terms)
+            if name == "abs":
+                inside = re.sub(r"^\(([^()]*)\)$", r"\1", ast.unparse(terms[0]))
+                return ast.Name(f"|{inside}|")
+            return ast.Call(node.func, terms, [])
 
         def visit_IfExp(self, node: ast.IfExp) -> ast.AST:
             return self.visit(node.body if evaluation.of(node.test) else node.orelse)
@@ -196,4 +209,6 @@ def with_numbers(formula: str, lookup: Lookup, row: str | None = None) -> str | 
     if any(isinstance(node, ast.Lambda) for node in ast.walk(tree)):
         return None
     shown = Substitute().visit(tree)
-    return None if isinstance(shown, ast.Name | ast.Constant) else ast.unparse(shown)
+    if isinstance(shown, ast.Name | ast.Constant):
+        return None
+    return ast.unparse(shown).replace(" ** ", "^").replace(" * ", " × ").replace("sqrt(", "√(")

@@ -2,31 +2,27 @@
 
 from __future__ import annotations
 
-import csv
 import hashlib
-import io
 import itertools
 import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from pipeworks.formats.csv_text import csv_text
 from pipeworks.grading.course import Course
 from pipeworks.grading.errors import CourseError
 from pipeworks.grading.files import write_whole
 from pipeworks.grading.results import Result
 
 
-def as_text(cell: str) -> str:
-    """A cell that no spreadsheet will run as a formula.
-
-    >>> as_text("=1+1"), as_text("-2.5"), as_text("-"), as_text("007")
-    ("'=1+1", '-2.5', '-', '007')
-    """
-    harmless = re.fullmatch(r"-|[-+]?\d+([.,]\d+)?", cell)
-    return f"'{cell}" if re.match(r"\s*[-=+@]|[\t\r]", cell) and not harmless else cell
+def _as_given(cell: str) -> object:
+    """A roster's negative number goes back as a number, where other text would be guarded."""
+    if re.fullmatch(r"-\d{1,15}(\.\d+)?", cell):
+        return float(cell) if "." in cell else int(cell)
+    return cell
 
 
-def table(course: Course, results: Sequence[Result]) -> list[list[str]]:
+def table(course: Course, results: Sequence[Result]) -> list[list[object]]:
     roster = list(dict.fromkeys(name for result in results for name in result.record.student.row))
     questions = [f"q{number}" for number in range(1, len(course.questions) + 1)]
     added = ["score", "max_score", *questions, "status", "flags", "file", "feedback"]
@@ -51,14 +47,12 @@ def table(course: Course, results: Sequence[Result]) -> list[list[str]]:
         rows.append(
             [record.student.row.get(name, "") for name in roster] + [ours[n] for n in added]
         )
-    return [[as_text(cell) for cell in row] for row in rows]
+    return [[_as_given(cell) for cell in row] for row in rows]
 
 
 def write(out: Path, course: Course, results: Sequence[Result]) -> Path | None:
     """Write grades.csv. If the one there has been edited, keep it, and return its new path."""
-    buffer = io.StringIO()
-    csv.writer(buffer).writerows(table(course, results))
-    text = buffer.getvalue()
+    text = csv_text(table(course, results))
     if not text.isascii():
         text = "\ufeff" + text  # without the mark, Excel garbles accented names
     path, note, kept = out / "grades.csv", out / ".progress" / "grades.sha256", None

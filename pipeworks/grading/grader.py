@@ -78,6 +78,9 @@ def grade(
             for file in theirs.get(record, [])
         ]
         results.append(_settle(record, attempts, unclear.get(record, [])))
+    for result in results:
+        if result.status == MISSING and unmatched:
+            result.flags.append("some files were matched to nobody: see summary.html")
     graded = Graded(course, results, unmatched, resumed)
     if kept := gradebook.write(out, course, results):
         say(f"grades.csv had been edited, so that version is kept as {kept}.")
@@ -209,11 +212,8 @@ def _attempt(
         )
     if not isinstance(outcome, Outcome):
         return replace(result, status=FAILED, flags=[outcome or f"the file {file.problem}"])
-    handed_to = matcher.handed_to(file)
     try:
-        judge(
-            result, outcome.candidates, classmates, handed_to, bool(file.copies) and not handed_to
-        )
+        judge(result, file, outcome.candidates, classmates, matcher.handed_to(file))
     except Exception as error:
         return Result(record, FAILED, file.path, flags=[describe_error(error)])
     result.failures = outcome.failures

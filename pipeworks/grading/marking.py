@@ -9,7 +9,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -65,18 +65,28 @@ def mark_answers(sheet: Sheet, answers: Mapping[str, Any], follow: bool = True) 
             written[entry] = read_entry(sheet, entry, answers)
         except Unreadable as problem:
             written[entry], unreadable[entry] = None, str(problem)
-    follow = follow and not _is_filler(written)
+    filler = _filler(written)
+    follow = follow and filler is None
     route = {name: options[0] for name, options in sheet.routes.items()}
     best = _Marker(sheet, route, written, unreadable, follow).mark_all()
     # The decisions are independent of one another, so each is settled in turn.
     for name, options in sheet.routes.items():
         for option in options[1:]:
             if not any(question.having(WRONG) for question in best):
-                return best
+                break
             other = {**route, name: option}
             marked = _Marker(sheet, other, written, unreadable, follow).mark_all()
             if _merit(marked) > _merit(best):
                 best, route = marked, other
+    filled = [
+        m
+        for q in best
+        for m in q.marks
+        if isinstance(m.written, float) and abs(m.written) == filler
+    ]
+    if sum(mark.status == WRONG for mark in filled) > len(filled) / 2:
+        for mark in filled:  # any that were right were right by luck
+            mark.status = WRONG
     return best
 
 
@@ -85,10 +95,13 @@ def _merit(marked: list[Marked]) -> tuple[float, int]:
     return total(marked), -sum(not mark.mistakes for mark in wrong)
 
 
-def _is_filler(written: Mapping[Entry, Any]) -> bool:
-    """Whether one number was put everywhere. 1 × 1 = 1 is not work that follows."""
+def _filler(written: Mapping[Entry, Any]) -> float | None:
+    """A number that was put nearly everywhere. 1 × 1 = 1 is not work that follows."""
     sizes = Counter(abs(value) for value in written.values() if isinstance(value, float))
-    return sizes.total() >= 4 and max(sizes.values()) > 0.7 * sizes.total()
+    for size, count in sizes.items():
+        if count > (max(3, 0.7 * sizes.total()) if size else 0.4 * sizes.total()):
+            return size
+    return None
 
 
 class _Marker:
@@ -102,12 +115,39 @@ class _Marker:
     ) -> None:
         self.sheet, self.written, self.unreadable, self.follow = sheet, written, unreadable, follow
         self.marks: dict[Entry, Mark] = {}
-        self.own = Chain(sheet, route, written.get)
-        self.repaired = Chain(sheet, route, self.if_right)
-        self.exact = Chain(sheet, route, lambda e: self.if_right(e) if e.kind == "guess" else None)
+        shown = self.guesses_shown(Chain(sheet, route, written.get))
 
-    def if_right(self, entry: Entry) -> Any:
-        return self.written[entry] if self.mark(entry).status == RIGHT else None
+        def own(entry: Entry) -> Any:
+            return shown.get(entry, written[entry])
+
+        def if_right(entry: Entry) -> Any:
+            return written[entry] if self.mark(entry).status == RIGHT else shown.get(entry)
+
+        self.own = Chain(sheet, route, own)
+        self.repaired = Chain(sheet, route, if_right)
+        self.exact = Chain(sheet, route, lambda e: if_right(e) if e.kind == "guess" else None)
+
+    def guesses_shown(self, chain: Chain) -> dict[Entry, float]:
+        """Where a guess is blank or unbalanced, a balanced one that the later tables start from."""
+        shown: dict[Entry, float] = {}
+        for name in self.sheet.balances:
+            entries = [entry for entry in self.written if entry.variable == name]
+            if self.mark(entries[0]).status != RIGHT:
+                flows = {e: exact(chain.attempt([*e.also, e.formula][0], e.row)) for e in entries}
+                is_example = all(flow == float(e.formula) for e, flow in flows.items())
+                if not is_example and not self.unbalanced(flows):
+                    shown |= flows
+        return shown
+
+    def unbalanced(self, guess: Mapping[Entry, float]) -> list[str]:
+        """The nodes at which these flows break continuity."""
+        chain, entry = Chain(self.sheet, {}, guess.get), next(iter(guess))
+        lefts = {n: chain.attempt(f) for n, f in self.sheet.balances[entry.variable].items()}
+        return [
+            node
+            for node, left in lefts.items()
+            if left is None or abs(left.value) > max(left.error, entry.absolute)
+        ]
 
     def mark_all(self) -> list[Marked]:
         marked = [Marked(part, list(map(self.mark, part.entries))) for part in self.sheet.parts]
@@ -146,53 +186,47 @@ class _Marker:
             return Mark(entry, RIGHT, written, truth)
         follows = _agrees(entry, written, self.own.attempt(entry.formula, entry.row))
         follows = follows or _other_way(entry, written, self.own)
-        if follows and self.follow and written != 0:
+        if follows and self.follow:
             return Mark(entry, FOLLOWS, written, exact(right))
         problem = "rests on earlier entries that are wrong" if follows else ""
         return Mark(entry, WRONG, written, exact(right), problem)
 
     def judge_guess(self, entry: Entry) -> Mark:
         written = self.written[entry]
-        if any(v is None for e, v in self.written.items() if e.variable == entry.variable):
-            return Mark(
-                entry, WRONG, written, problem="cannot be checked until every pipe has a flow"
-            )
-        broken = []
-        for node, formula in self.sheet.balances[entry.variable].items():
-            left = self.own.attempt(formula)
-            if left is None or abs(left.value) > max(left.error, entry.absolute):
-                broken.append(node)
+        guess = {e: flow for e, flow in self.written.items() if e.variable == entry.variable}
+        if None in guess.values():
+            return Mark(entry, WRONG, written, problem="needs a flow for every pipe")
+        broken = self.unbalanced(guess)
         if not broken:
             return Mark(entry, RIGHT, written)
         problem = f"does not balance at node{'s' * (len(broken) > 1)} {listing(broken)}"
-        return Mark(entry, WRONG, written, None, problem, self.guess_slips(entry))
+        mistakes = [
+            mistake
+            for factor, mistake in common_slips(entry.unit)
+            if not self.unbalanced({e: flow / factor for e, flow in guess.items()})
+        ]
+        return Mark(entry, WRONG, written, None, problem, mistakes or [CONTINUITY])
 
-    def guess_slips(self, entry: Entry) -> list[Mistake]:
-        """A guess that would balance in another unit is a unit slip, and not a broken guess."""
-        for factor, mistake in common_slips(entry.unit):
-            scaled = {e: v / factor for e, v in self.written.items() if e.name == entry.name}
-            chain = Chain(self.sheet, {}, scaled.get)
-            lefts = [chain.attempt(f) for f in self.sheet.balances[entry.variable].values()]
-            if all(left and abs(left.value) <= max(left.error, entry.absolute) for left in lefts):
-                return [mistake]
-        return [CONTINUITY]
-
-    def fitting_slips(self, mark: Mark) -> Iterator[Mistake]:
-        entry, found = mark.entry, False
+    def fitting_slips(self, mark: Mark) -> list[Mistake]:
+        """The known slips that give what the student wrote, the closest first."""
+        entry, written = mark.entry, mark.written
+        if entry.kind in SAMPLED:
+            fitting = [s for s in entry.slips if not _first_difference(entry, written, s.results)]
+            return [Mistake(slip.name, slip.advice) for slip in fitting]
+        fits = []
         for slip in entry.slips:
-            if entry.kind in SAMPLED:
-                fits = not _first_difference(entry, mark.written, slip.results)
-            else:
-                value = self.own.attempt(slip.formula, entry.row)
-                fits = _agrees(entry, mark.written, value, _SLIP_TOLERANCE)
-            if fits:
-                found = True
-                yield Mistake(slip.name, slip.advice)
-        value = self.own.attempt(entry.formula, entry.row) if entry.kind == "number" else None
-        if value is not None and not found:
-            for factor, mistake in common_slips(entry.unit):
-                if _agrees(entry, mark.written / factor, value, _SLIP_TOLERANCE):
-                    yield mistake
+            value = self.own.attempt(slip.formula, entry.row)
+            if _agrees(entry, written, value, _SLIP_TOLERANCE):
+                miss = abs(written - value.value) if isinstance(value, Rough) else 0.0
+                fits.append((miss, Mistake(slip.name, slip.advice)))
+        if fits or entry.kind != "number":
+            return [mistake for _, mistake in sorted(fits, key=lambda fit: fit[0])]
+        ways = [self.own.attempt(way, entry.row) for way in (entry.formula, *entry.also)]
+        return [
+            mistake
+            for factor, mistake in common_slips(entry.unit)
+            if any(_agrees(entry, written / factor, way, _SLIP_TOLERANCE) for way in ways)
+        ]
 
 
 def _agrees(entry: Entry, written: Any, value: Any, tolerance: float = math.inf) -> bool:

@@ -32,6 +32,9 @@ GRAVITY = Mistake("g in the wrong units", "Use 32.2 ft/s² with feet, and 9.81 m
 POWER_OF_D = Mistake(
     "The wrong power of D", "K has D⁵: one D from L/D, and four from the square of the area."
 )
+ROUNDED_D = Mistake(
+    "The diameter rounded too early", "D⁵ magnifies an error in D five times. Keep more figures."
+)
 EXPONENT = Mistake(
     "The wrong exponent",
     "n is 2 for Darcy–Weisbach and 1.852 for Hazen–Williams. Use the one that this problem gives.",

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+import base64
+import io
 import json
+from functools import lru_cache
 from typing import Any
+
+from PIL import Image
 
 from pipeworks.grading import cells, wording
 from pipeworks.grading.chain import Chain
 from pipeworks.grading.questions import Problem
 from pipeworks.grading.sheet import Sheet
+from pipeworks.views import draw
 
 HOW_TO = """\
 ## How to answer
@@ -39,12 +45,13 @@ def build_notebook(
         "problem",
         f"# {problem.title}\n\n**{'Key · ' * key}{owner} · {points}**\n\n{problem.text}",
     )
-    if picture := _picture(problem.network):
+    if problem.network is not None:
         opening["source"] += "\n\n![The network](attachment:network.png)"
-        opening["attachments"] = {"network.png": {"image/png": picture}}
+        opening["attachments"] = {"network.png": {"image/png": _picture(problem.network)}}
     setup = _code(
         "setup",
         "# Run this cell first: it sets up the checks. There is nothing in it to read or change.\n"
+        "# ruff: noqa: F401\n"
         "from pipeworks.grading.self_check import start\n\n"
         f'work = start(\n    "pipeworks-copy-{copy}",\n    "{checks.packed()}",\n)',
     )
@@ -92,6 +99,13 @@ def _code(name: str, source: str) -> dict[str, Any]:
     return {**_markdown(name, source), "cell_type": "code", "execution_count": None, "outputs": []}
 
 
-def _picture(network: Any) -> str | None:
+@lru_cache(maxsize=1)  # a student's notebook and its key share one
+def _picture(network: Any) -> str:
     """The network as a base64 PNG, which shows before any cell is run or trusted."""
-    return None
+    drawing = draw(network)
+    image = Image.open(io.BytesIO(drawing.png())).convert("RGB")
+    # Markdown cannot scale an image, so it is stored at the size it is shown.
+    image.thumbnail((round(1.1 * drawing.width), image.height), Image.Resampling.LANCZOS)
+    buffer = io.BytesIO()
+    image.quantize(64, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(buffer, "png")
+    return base64.b64encode(buffer.getvalue()).decode()

@@ -96,7 +96,7 @@ def feedback(course: Course, result: Result) -> str:
     notices += [
         f"The cell that begins “{failure['cell']}” {failure['what']}."
         for failure in result.failures
-        if failure["question"] not in numbers
+        if failure["question"] not in numbers and result.score != course.max_score
     ][:5]
     body += [_tag("p", notice, class_="note") for notice in notices]
     if any(question.having(WRONG) for question in result.marked):
@@ -118,7 +118,7 @@ def _question(number: int, question: Marked, sheet: Sheet, failed: list[str]) ->
     if len(question.having(BLANK)) == len(question.marks):
         return body if failed else [*body, _tag("p", "Not answered.", class_="quiet")]
     for where, why in wording.findings(question):
-        body.append(_tag("p", _tag("strong", where), " ", why, class_="note"))
+        body.append(_tag("p", _tag("strong", where), _Html("<br>"), why, class_="note"))
     body += [_tag("p", remark) for remark in wording.remarks(question)]
     shown = [mark for mark in question.marks if not mark.entry.cases]
     for variable, group in itertools.groupby(shown, lambda m: m.entry.row and m.entry.variable):
@@ -133,7 +133,7 @@ def _question(number: int, question: Marked, sheet: Sheet, failed: list[str]) ->
         ]
         if len(columns) == 1:
             unit = marks[0].entry.unit
-            caption = f"{variable}, {unit}" if unit else variable
+            caption = f"{variable} ({unit})" if unit else variable
             body.append(_table([m.entry.row for m in marks], [map(_value, marks)], caption))
         else:
             headings = ["", *map(_heading, columns, (mark.entry.unit for mark in marks))]
@@ -143,7 +143,7 @@ def _question(number: int, question: Marked, sheet: Sheet, failed: list[str]) ->
 
 
 def _heading(name: str, unit: str) -> _Html:
-    return _tag("th", name, " ", _tag("small", unit))
+    return _tag("th", name, " ", _tag("small", f"({unit})" if unit else ""))
 
 
 def _value(mark: Mark) -> _Html:

@@ -110,7 +110,8 @@ class Guess:
     """Flows of the student's own choosing, right if they satisfy continuity at every node.
 
     ``balances`` gives each node's inflow minus outflow, which must be within ``absolute`` of zero.
-    ``example`` is the guess that the key uses.
+    ``example`` is the guess that the key uses. ``shown_by`` gives each flow from later answers,
+    for a student whose guess is lost or miswritten but whose tables start from a good one.
     """
 
     name: str
@@ -119,6 +120,7 @@ class Guess:
     unit: str = ""
     _: KW_ONLY
     absolute: float = 0.0
+    shown_by: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import ast
+import contextlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pipeworks.grading.chain import Chain
@@ -11,6 +13,8 @@ from pipeworks.grading.course import Record
 from pipeworks.grading.formula import exact
 from pipeworks.grading.marking import WRONG, Mark, Marked, mark_answers, total
 from pipeworks.grading.sheet import Sheet
+from pipeworks.grading.submissions import Submission
+from pipeworks.grading.values import plain
 
 GRADED, MISSING, UNREADABLE = "graded", "missing", "unreadable"
 UNCLEAR, FAILED = "unclear match", "grader failed"
@@ -89,18 +93,45 @@ def _is_close(mark: Mark, key: Chain) -> bool:
     return abs(mark.written - value) <= max(entry.tolerance * abs(value), entry.absolute)
 
 
+def _fits_edited_data(
+    record: Record, cells: Sequence[str], answers: Mapping[str, Any], marked: list[Marked]
+) -> bool:
+    """Whether the answers fit a changed data cell better. Converting its units does not count."""
+    given, opening = record.sheet.given, record.prelude.partition("\n")[0]
+    data = dict(given)
+    for source in (cell for cell in cells if cell.startswith(opening)):
+        with contextlib.suppress(SyntaxError, ValueError, RecursionError, MemoryError):
+            for line in ast.parse(source).body:
+                match line:
+                    case ast.Assign([ast.Name(name)], value) if name in given:
+                        with contextlib.suppress(ValueError, TypeError):
+                            data[name] = _like(given[name], plain(ast.literal_eval(value)))
+    if data == given:
+        return False
+    return len(_wrong(mark_answers(replace(record.sheet, given=data), answers))) < len(
+        _wrong(marked)
+    )
+
+
+def _like(original: Any, value: Any) -> Any:
+    """``value`` where it has the original's form, and the original elsewhere."""
+    if isinstance(original, dict) and isinstance(value, dict):
+        return {key: _like(item, value.get(key)) for key, item in original.items()}
+    return value if isinstance(original, float) and isinstance(value, float) else original
+
+
 def judge(
     result: Result,
+    submission: Submission,
     candidates: Mapping[str, Sequence[Any]],
     classmates: Classmates,
     handed_to: set[Record],
-    is_foreign: bool,
 ) -> None:
     """Mark a submission on its submitter's numbers, and flag it if it used others."""
     record = result.record
     answers = choose_answers(record.sheet, candidates)
     result.marked = mark_answers(record.sheet, answers)
-    others = handed_to - {record}
+    others, is_foreign = handed_to - {record}, bool(submission.copies) and not handed_to
     for other in sorted(others, key=lambda r: r.position):
         result.flags.append(f"this is the notebook handed to {other.student.id}")
     if is_foreign:
@@ -109,7 +140,10 @@ def judge(
     if source:
         result.flags.append(f"the answers fit the numbers of {source.student.id}")
     unexplained = sum(not mark.mistakes for mark in _wrong(result.marked))
-    if source or (is_foreign and unexplained >= _EVIDENCE):
+    edited = _fits_edited_data(record, submission.cells or [], answers, result.marked)
+    if edited:
+        result.flags.append("the data cell was edited, and the answers fit the edited data")
+    if source or edited or (is_foreign and unexplained >= _EVIDENCE):
         result.marked = mark_answers(record.sheet, answers, follow=False)
         result.notices.append(
             "These answers seem to have been worked from other numbers than the ones you were "

@@ -57,12 +57,16 @@ def _text_tables(path: Path) -> list[list[list[str]]]:
     if declared := re.match(r'"?sep=(.)"?\n', text):
         text, delimiters = text[declared.end() - 1 :], declared[1]
     try:
-        return [
+        tables = [
             list(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True))
             for delimiter in delimiters
         ]
     except csv.Error as error:
         raise CourseError(f"{path} is not a CSV file ({error}). Save it as CSV or xlsx.") from None
+    # A quote that is never closed swallows every later student into the last cell.
+    if text.count('"') % 2 and any("\n" in "".join(row).strip() for t in tables for row in t[-1:]):
+        raise CourseError(f"{path} has a quote mark that is never closed. Close it or remove it.")
+    return tables
 
 
 def _workbook_tables(path: Path) -> list[list[list[str]]]:
@@ -95,7 +99,8 @@ def _students(path: Path, table: list[list[str]], header: int, place: int) -> li
             columns[name if name and name not in columns else f"{name} ({index + 1})".strip()] = (
                 index
             )
-    students, lines = [], {}
+    students = []
+    lines: dict[str, int] = {}
     for line, row in enumerate(rows, header + 2):
         row += [""] * (len(names) - len(row))
         student = row[place] = _tidy(row[place])

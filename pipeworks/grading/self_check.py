@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 import sys
+import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -98,7 +100,6 @@ def _headline(question: Marked) -> str:
 
 def verdict(question: Marked) -> str:
     """What a check cell prints."""
-    lines = [_headline(question)]
-    for where, why in wording.findings(question):
-        lines += filter(None, [f"  {where}", why and f"    {why}"])
-    return "\n".join([*lines, *(f"  {remark}" for remark in wording.remarks(question))])
+    said = [*itertools.chain(*wording.findings(question)), *wording.remarks(question)]
+    lines = [f"  {line}" for sentence in said for line in textwrap.wrap(sentence, 84)]
+    return "\n".join([_headline(question), *lines])

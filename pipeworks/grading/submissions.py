@@ -99,7 +99,7 @@ def _member_name(member: zipfile.ZipInfo) -> str:
         return name
 
 
-def _file(name: str, opener: Callable[[], IO[bytes]], depth: int) -> Iterator[Submission]:
+def _file(name: str, opener: Callable[[], IO[Any]], depth: int) -> Iterator[Submission]:
     suffix = PurePosixPath(name).suffix.lower()
     named_as_notebook = Submission(name).looks_like_notebook
     try:

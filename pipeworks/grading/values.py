@@ -192,8 +192,11 @@ def is_formula(value: Any) -> bool:
 
 
 def computed(value: Any) -> Any:
-    """Call a function of no arguments; return anything else as it is."""
-    return value() if callable(value) and not inspect.signature(value).parameters else value
+    """Call a function that needs no arguments; return anything else as it is."""
+    if not callable(value):
+        return value
+    parameters = inspect.signature(value).parameters.values()
+    return value() if all(p.default is not p.empty for p in parameters) else value
 
 
 def sample(value: Any, kind: str, cases: Sequence[Any]) -> Any:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pipeworks.grading.marking import BLANK, FOLLOWS, WRONG, Mark, Marked
 
+_MOST_FINDINGS = 4
 NO_SLIP = "No known slip gives this, so go through that step again."
 
 
@@ -31,21 +32,22 @@ def findings(question: Marked) -> list[tuple[str, str]]:
     """
     found: dict[object, tuple[str, str]] = {}
     for mark in question.having(WRONG):
-        kind = mark.mistakes[0] if mark.mistakes else (mark.entry.variable, bool(mark.problem))
+        kind = mark.mistakes[0] if mark.mistakes else mark.problem or mark.entry.variable
         if kind not in found:
             found[kind] = (_where(mark, question), _why(mark))
-    return list(found.values())
+    return list(found.values())[:_MOST_FINDINGS]
 
 
 def _where(mark: Mark, question: Marked) -> str:
     entry = mark.entry
+    subject = entry.label + "," * ("," in entry.label)
     if mark.problem:
         whole = entry.kind == "guess" and mark.written is not None
-        return f"{entry.variable if whole else entry.label} {mark.problem}."
+        return f"{entry.variable if whole else subject} {mark.problem}."
     wrong = question.having(WRONG)
     if mark is wrong[0] and len(wrong) > 1:
         return f"The first wrong entry is {entry.label}."
-    return f"{entry.label}{',' * (',' in entry.label)} is wrong."
+    return f"{subject} is wrong."
 
 
 def _why(mark: Mark) -> str:

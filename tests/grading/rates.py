@@ -13,7 +13,8 @@ from pipeworks.grading.compiling import compile_problem
 from pipeworks.grading.marking import FOLLOWS, RIGHT, WRONG, mark_answers
 from pipeworks.grading.sources import find_source
 from pipeworks.grading.values import plain
-from tests.grading.students import SLIPS, SOLVERS, Student
+from tests.grading.repertoire import SLIPS
+from tests.grading.students import SOLVERS, Student
 
 
 @cache

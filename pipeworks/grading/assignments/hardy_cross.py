@@ -45,7 +45,7 @@ def problem(rng: random.Random) -> Problem:
         diameter = {pipe: rng.randrange(*SIZES[pipe], 50) for pipe in PIPES}
         network = _network(f, demand, length, diameter)
         solution = pw.solve(network)
-        flows = solution.flows
+        flows = {pipe: litres / 1000 for pipe, litres in solution.flows.items()}
         speeds = [abs(flows[p]) / (math.pi / 4 * (diameter[p] / 1000) ** 2) for p in PIPES]
         guess = _rough_guess(rng, flows["AB"], flows["BC"], demand)
         lost = solution.heads["A"] - solution.heads["C"]
@@ -75,12 +75,14 @@ def problem(rng: random.Random) -> Problem:
 def _network(
     f: float, demand: dict[str, int], length: dict[str, int], diameter: dict[str, int]
 ) -> pw.Network:
-    network = pw.Network()
+    network = pw.Network("L/s")
     places = {"A": (0, 1), "B": (1.4, 1), "C": (2.6, 0.5), "D": (1.4, 0), "E": (0, 0)}
     for node, place in places.items():
-        network.add_junction(node, demand.get(node, -sum(demand.values())) / 1000, position=place)
+        network.add_junction(node, demand.get(node, -sum(demand.values())), position=place)
     for pipe in PIPES:
         network.add_pipe(pipe, *pipe, length=length[pipe], diameter=diameter[pipe] / 1000, f=f)
+    loops = {name: ["-" * (s < 0) + p for p, s in signs.items()] for name, signs in LOOPS.items()}
+    network.start = network.start._replace(loops=loops)
     return network
 
 
@@ -102,7 +104,16 @@ def _guess_question(example: dict[str, float]) -> Question:
         2,
         "Choose a flow for every pipe, in m³/s, so that continuity holds at every node. Any such "
         "guess is right, and the questions that follow are marked from yours.",
-        [Guess("guess", example, balances, "m³/s", absolute=0.001)],
+        [
+            Guess(
+                "guess",
+                example,
+                balances,
+                "m³/s",
+                absolute=0.001,
+                shown_by=TABLES.guess_shown(PIPES),
+            )
+        ],
         working="Choose the flows in AB and BC freely. Continuity then fixes the other four.",
     )
 

@@ -52,9 +52,9 @@ def practice(rng: random.Random) -> Problem:
 
 def _network(head: float, demand: float, resistances: dict[str, float]) -> pw.Network:
     network = pw.Network("L/s")
-    network.add_reservoir("A", head=head, position=(0, 0))
-    network.add_junction("B", position=(1.1, 0.9))
-    network.add_junction("C", demand, position=(2.2, 0))
+    network.add_reservoir("A", head=head, position=(0, 0.8))
+    network.add_junction("B", position=(2.4, 0.8))
+    network.add_junction("C", demand, position=(2.4, 0))
     for pipe in PIPES:
         network.add_pipe(pipe, *pipe, K=resistances[pipe])
     return network
@@ -71,7 +71,7 @@ def _problem(
         "work.",
         [
             Given("K_pipe", resistances, "m/(L/s)²"),
-            Given("H_guess", guess, "m"),
+            Given("H_guess", guess, "m", "first guess of the heads"),
             Given("H_A", head, "m", "head of reservoir A"),
             Given("demand", demand, "L/s", "flow drawn off at C"),
         ],
@@ -171,7 +171,7 @@ def _heads(turn: int) -> Table:
         "C": f"{determinant('a', 'r')} / {determinant('a', 'b')}",
     }
     name = f"heads_{turn}"
-    return Table(name, NODES, [Column(name, formulas, "m", tolerance=0.01)], row_heading="node")
+    return Table(name, NODES, [Column(name, formulas, "m")], row_heading="node")
 
 
 def _cases(rng: random.Random) -> list[tuple[float, int]]:

@@ -128,6 +128,18 @@ class LoopTables:
     def _signs(self, pipe: str) -> dict[str, int]:
         return {loop: signs[pipe] for loop, signs in self.loops.items() if pipe in signs}
 
+    def guess_shown(self, pipes: list[str]) -> dict[str, str]:
+        """Each looped pipe's guess, read back from a table that started from it."""
+        shown = {}
+        for pipe in pipes:
+            for loop, sign in self._signs(pipe).items():
+                flow = f"{'-' * (sign < 0)}Q_{loop}[row]"
+                if pipe not in shown:
+                    shown[pipe] = flow
+                elif self.open_order:
+                    shown[pipe] = f"{flow} if first == {loop!r} else {shown[pipe]}"
+        return shown
+
     def corrected(self, pipes: list[str]) -> Table:
         """Each looped pipe's flow after the corrections."""
 

@@ -67,6 +67,7 @@ def loop_questions(solution: pw.Solution, tables: LoopTables, rng: random.Random
                     balances,
                     unit,
                     absolute=tables.resolution,
+                    shown_by=tables.guess_shown(pipes),
                 )
             ],
             "Choose one flow in each loop freely. Continuity fixes the rest.",

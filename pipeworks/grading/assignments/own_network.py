@@ -127,6 +127,11 @@ def _problem(solution: pw.Solution, loops: Any, rng: random.Random) -> Problem:
     if tables:
         questions = loop_questions(solution, tables, rng)
         steps["settled"] = tables.settled()
+        spelled = {
+            loop: ["-" * (sign < 0) + pipe for pipe, sign in signs.items()]
+            for loop, signs in tables.loops.items()
+        }
+        network.start = network.start._replace(loops=spelled)  # so that the drawing shows them
         routes = {"first": ["none", *tables.loops]} if tables.open_order else {}
     else:
         questions = _result_questions(solution)

@@ -89,7 +89,8 @@ def problem(rng: random.Random) -> Problem:
 
 def _colebrook(relative: str) -> str:
     equation = f"x + 2 * log10({relative} / 3.7 + 2.51 * x / reynolds)"
-    return f"1 / root(lambda x: {equation}, 0.01, 100)**2"
+    # The flow is turbulent, but a student's own Reynolds number may not be.
+    return f"64 / reynolds if reynolds < 2000 else 1 / root(lambda x: {equation}, 0.01, 100)**2"
 
 
 def _cases(rng: random.Random) -> list[tuple[float, ...]]:
@@ -200,8 +201,8 @@ _QUESTIONS = [
         4,
         "Keep your friction factor from here on. The line then needs the head "
         "$\\text{lift} + K Q^2$, with $Q$ in m³/s: find `K_line`. The pump gives "
-        "$E = E_\\text{shutoff} - b\\,Q^2$: find $b$, called `droop`, from the catalogue. Then find "
-        "the flow and the head at which this pump runs on this line.",
+        "$E = E_\\text{shutoff} - b\\,Q^2$: find $b$, called `droop`, from the catalogue. Then "
+        "find the flow and the head at which this pump runs on this line.",
         [
             Number(
                 "K_line",

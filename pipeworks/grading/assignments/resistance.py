@@ -19,6 +19,7 @@ def resistance_question(pipes: Sequence[str], length_unit: str) -> Question:
         Slip(mistakes.RADIUS, darcy(f"{diameter} / 2")),
         Slip(mistakes.RADIUS, f"{darcy()} / 16"),
         Slip(mistakes.POWER_OF_D, darcy(power=4)),
+        Slip(mistakes.ROUNDED_D, darcy(f"round({diameter}, 2)")),
         Slip(mistakes.GRAVITY, darcy(g="32.2" if metric else "9.81")),
     ]
     return Question(

@@ -182,6 +182,7 @@ _FLOWS = Question(
                     also=[{"JB": "Q_pipe['AJ'] - Q_pipe['JC']"}],
                     slips=[
                         Slip(mistakes.MIDDLE_DIRECTION, {"JB": f"-{_flows('H_J')['JB']}"}),
+                        Slip(mistakes.MIDDLE_DIRECTION, {"JB": "Q_pipe['JC'] - Q_pipe['AJ']"}),
                         Slip(mistakes.NO_ROOT, _flows("H_J", _NO_ROOT)),
                         Slip(mistakes.EXPONENT, _flows("H_J", _HAZEN)),
                     ],

@@ -22,6 +22,7 @@ import psutil
 from pipeworks.grading.errors import GraderError
 from pipeworks.grading.running.sandbox import Sandbox, environment, python_command
 
+_LAUNCHER = "pipeworks.grading.running.launcher"
 _START_WITHIN = 180  # seconds: a first start may have every library to compile
 _LONGEST_SOCKET_FOLDER = 60  # a socket's whole path must fit in about 100 characters
 
@@ -56,7 +57,7 @@ class Host:
         self._scratch: Path
         self._lineage: list[psutil.Process] = []  # bubblewrap, the launcher and last the kernel
 
-    def start_kernel(self) -> dict[str, Any]:
+    def start_kernel(self) -> Any:
         """Start a kernel and return what a client needs to connect to it."""
         if self._process is not None:
             # The last submission may have harmed the launcher, which must not cost this one.
@@ -77,7 +78,7 @@ class Host:
         self._scratch = Path(tempfile.mkdtemp(prefix="pipeworks-", dir=base))
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         mode = "fork" if self.forking else "single"
-        command = python_command("pipeworks.grading.running.launcher", mode)
+        command = python_command(_LAUNCHER, mode)
         self._process = subprocess.Popen(
             self.sandbox.wrap(command, self._scratch) if self.sandbox else command,
             stdin=subprocess.PIPE,
@@ -110,7 +111,7 @@ class Host:
             self.raise_if_cancelled()
             with contextlib.suppress(OSError, ValueError):
                 details = json.loads(connection.read_bytes())
-                self._lineage = self._family()
+                self._lineage = list(filter(_runs_launcher, self._family()))
                 return details
             time.sleep(0.01)
         self._log.seek(0)
@@ -191,6 +192,14 @@ class Host:
         _empty(self._scratch)
         shutil.rmtree(self._scratch, ignore_errors=True)
         self._process, self._lineage = None, []
+
+
+def _runs_launcher(process: psutil.Process) -> bool:
+    """False for helpers that the system adds, such as the console host on Windows."""
+    try:
+        return any(_LAUNCHER in argument for argument in process.cmdline())
+    except psutil.Error:
+        return False
 
 
 def _is_alive(process: psutil.Process) -> bool:

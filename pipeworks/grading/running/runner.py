@@ -7,7 +7,7 @@ each cell is run with no markers and no stored output, and only the probe's valu
 from __future__ import annotations
 
 import json
-import os
+import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Sequence
@@ -31,6 +31,7 @@ from pipeworks.grading.running.host import Host
 
 MOST_RESTARTS = 8
 _PROBE = f"__import__({probe.__name__!r}, fromlist=['_'])"
+_CRASHED = "crashed the kernel"
 _LOOK_EVERY = 0.1  # seconds
 # The time limit counts processor time, so a busy machine costs nobody points. A cell that only
 # waits is stopped after this many times as long.
@@ -54,9 +55,11 @@ class _Stopped(Exception):
 def nbval_session() -> pytest.Session:
     """A pytest session for nbval's items to belong to, untouched by any nearby configuration."""
     options = {"nbval_lax": True, "nbdime": False, "nbval_cell_timeout": None, "color": "no"}
-    arguments = ["-s", "--noconftest", "--assert=plain", "-c", os.devnull]
-    arguments += ["--rootdir", str(Path(__file__).parent)]
-    return pytest.Session.from_config(pytest.Config.fromdictargs(options, arguments))
+    with tempfile.TemporaryDirectory() as folder:
+        settings = Path(folder, "pytest.ini")
+        settings.write_text("[pytest]\n")
+        arguments = ["-s", "--noconftest", "--assert=plain", "-c", str(settings)]
+        return pytest.Session.from_config(pytest.Config.fromdictargs(options, arguments))
 
 
 class _WatchedKernel(RunningKernel):
@@ -100,7 +103,7 @@ class _WatchedKernel(RunningKernel):
         self.looked = time.monotonic()
         self.host.raise_if_cancelled()
         if not self.host.kernel_is_alive():
-            raise _Stopped("crashed the kernel")
+            raise _Stopped(_CRASHED)
         used, waited = self.host.kernel_seconds() - self.used_before, self.looked - self.began
         if used > self.seconds or waited > _PATIENCE * self.seconds:
             raise _Stopped(f"ran for more than {self.seconds:g} s")
@@ -120,14 +123,18 @@ def run_submission(
 ) -> Outcome:
     """Run the cells. One that stops the kernel is left out, and the rest run again in a new one."""
     fatal: dict[str, str] = {}
-    for _ in range(MOST_RESTARTS + 1):
+    crashed_once = set()
+    while len(fatal) <= MOST_RESTARTS:
         run = _Run(session, host, record, cells, fatal)
         try:
             return run.through()
         except _Stopped as stop:
-            if run.current is None:
+            if str(stop) == _CRASHED and run.current not in crashed_once:
+                crashed_once.add(run.current)  # it may have been the machine's doing
+            elif run.current is None:
                 raise GraderError(f"Setting up the kernel {stop}.") from None
-            fatal[run.current] = str(stop)
+            else:
+                fatal[run.current] = str(stop)
         finally:
             run.kernel.stop()
     return Outcome(failures=run.failures(), abandoned=True)
@@ -216,7 +223,7 @@ class _Run:
             error = item.test_outputs[-1]
             if error.ename.endswith("MemoryError"):
                 raise _Stopped(self.host.too_much_memory) from None
-            return item.test_outputs, f"{error.ename}: {error.evalue}"[:300].removesuffix(": ")
+            return item.test_outputs, f"{error.ename}: {error.evalue}"[:300].rstrip(": .")
         return item.test_outputs, ""
 
     def failures(self) -> list[dict[str, Any]]:

@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from .views.explorers.pipeline import explore_pipeline
     from .views.explorers.pump import explore_pump
     from .views.explorers.reservoirs import explore_reservoirs
+    from .views.explorers.upload import upload
 
 # These need a large library, so each is imported when it is first used.
 _ON_DEMAND = {
@@ -51,6 +52,7 @@ _ON_DEMAND = {
     "explore_pipeline": "views.explorers.pipeline",
     "explore_pump": "views.explorers.pump",
     "explore_reservoirs": "views.explorers.reservoirs",
+    "upload": "views.explorers.upload",
     "save_spreadsheet": "formats.spreadsheet",
 }
 
@@ -94,6 +96,7 @@ __all__ = [
     "solve",
     "three_reservoirs",
     "town",
+    "upload",
     "water",
 ]
 

@@ -128,7 +128,9 @@ class Walk:
             term, distance = terms[place], self.distances[place + at_end]
             hydraulic = energy - self.velocity_head(term.velocity) * velocity_heads
             elevation = self.elevation(place, distance)
-            stations.append(Station(term.part.name, kind, distance, elevation, energy, hydraulic))
+            # Rounded, so that a level of 0 does not come back as −1e-16.
+            heads = (round(head, 11) + 0.0 for head in (energy, hydraulic))
+            stations.append(Station(term.part.name, kind, distance, elevation, *heads))
 
         for place, term in enumerate(terms):
             if isinstance(term.part, Reach):

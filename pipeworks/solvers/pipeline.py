@@ -56,7 +56,7 @@ class Pipeline(Layout):
         pump_head = 0.0
         if station and station is not unknown:
             pump_head = station.head.curve.head(Q)
-            if Q > station.head.curve.last_flow:
+            if station.head.curve.last_flow < Q:
                 raise NetworkError(
                     f"{label_of(station)}: at this flow its polynomial has turned upward and "
                     "describes no pump. Fit it to points at higher flows."

@@ -86,7 +86,7 @@ class Scene:
         self.length = self.stations[-1].distance
         self.left, self.right = 48.0 + TANK, width - TANK - 8.0
         self.top = 22 * profile.solved + 58.0
-        self.bottom = height - (100 if width < WIDTH else 83 if profile.solved else 72)
+        self.bottom = height - (78 if profile.solved or len(known) < len(self.stations) else 58)
 
     def _sketched_elevations(self, heads: list[float], known: list[float]) -> list[float]:
         """Where no elevation is given, the pipe is sketched a little below the water."""
@@ -116,7 +116,7 @@ class Scene:
         for station, z in zip(self.stations, self.elevations, strict=True):
             if station.kind == "reservoir":
                 self._tank(station, z)
-        legend = Legend(self.canvas, (8, self.bottom + 62), self.canvas.width)
+        legend = Legend(self.canvas, (8, self.bottom + 68), self.canvas.width)
         if self.profile.solved:
             self._grade_lines(legend)
         if any(s.elevation is None for s in self.stations):
@@ -124,7 +124,7 @@ class Scene:
         self._symbols()
         caption = self._caption()
         if self.profile.solved:
-            size = min(14.0, 14 * 1.15 * (self.canvas.width - 10) / text_width(caption, 14) / 1.1)
+            size = min(14.0, 14 * self.canvas.width / text_width(caption, 14))
             self.canvas.text((8, 11), caption, "start", ACCENT, round(size, 1), bold=True)
         names = ", ".join(dict.fromkeys(s.name for s in self.stations))
         what = "Energy and hydraulic grade lines" if self.profile.solved else "A pipeline's profile"
@@ -161,10 +161,11 @@ class Scene:
             left, right = (self.at(x, 0)[0] for x in (span.start, span.end))
             for x in (left, right):
                 canvas.line([(x, y - 14), (x, y)], FAINT, 1)
-            size = f", {size_text(span.diameter, self.profile.units)}" if span.diameter else ""
-            length = f", {number(span.end - span.start)} {self.unit}" * self.profile.to_scale
-            for text in (span.name + length + size, span.name + size, span.name):
-                if text_width(text, 11) < right - left:
+            size = size_text(span.diameter, self.profile.units) if span.diameter else ""
+            length = f"{number(span.end - span.start)} {self.unit}" * self.profile.to_scale
+            for parts in ((length, size), (size,), ()):
+                text = ": ".join(filter(None, [span.name, " of ".join(filter(None, parts))]))
+                if text_width(text, 10) < right - left:
                     canvas.text(((left + right) / 2, y - 8), text, size=11)
                     break
 
@@ -236,7 +237,8 @@ class Scene:
                 self.canvas.line(jet, WATER, 3, "3 3")
             elif station.kind == "pump":
                 # A path that meets a pump against its flow passes the outlet first.
-                against = self.stations[place - 1].energy > station.energy + SLIGHT
+                before = self.stations[place - 1]
+                against = before.kind == "pipe" and before.energy > station.energy + SLIGHT
                 pump_symbol(self.canvas, (x, y), math.pi * against)
 
     def _grade_lines(self, legend: Legend) -> None:

@@ -1,6 +1,6 @@
 """A solver's steps, laid out as a student would write them by hand."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
 import numpy as np
@@ -159,7 +159,7 @@ def _linear_report(step: LinearStep, on_screen: bool) -> Iterator[Block]:
         K_column(network, tangents.K.tolist(), arrays.laws.n.tolist()),
         Column("ΔH₀", length, drops.tolist(), Scale(drops, 5)),
         Column("Q₀", flow, tangents.flows.tolist(), Scale(tangents.flows, 5)),
-        Column("C", f"({flow})/{length}", tangents.C.tolist(), lambda C: number(C, 4)),
+        Column("C", f"({flow})/{length}", tangents.C.tolist(), _C_format(step)),
         Column("D", flow, list(step.D.values()), Scale(step.D.values(), 5)),
     )
     if not unknowns:
@@ -190,20 +190,26 @@ def _linear_report(step: LinearStep, on_screen: bool) -> Iterator[Block]:
         yield Line(f"The step overshot, so the safeguard took 1/{1 / tangents.fraction:.0f} of it.")
 
 
+def _C_format(step: LinearStep) -> Callable[[float], str]:
+    """A pipe with no drop has a huge C, which must not cost the others their figures."""
+    C = step.tangents.C[step.system.open]
+    return Scale(C) if len(C) and C.max() < 100 * C.min() else number
+
+
 def _node_equation(step: LinearStep, node: int) -> str:
     arrays, fixed = step.system.arrays, step.system.fixed
 
     def head(node: int) -> str:
         return number(arrays.head[node], 6) if fixed[node] else sub("H", arrays.node_names[node])
 
-    terms, D_scale = [], Scale(step.D.values(), 5)
+    terms, show_C, D_scale = [], _C_format(step), Scale(step.D.values(), 5)
     for sign, ends in (("+", arrays.end), ("−", arrays.start)):
         for link in np.flatnonzero((ends == node) & step.system.open):
             name, lower = arrays.link_names[link], head(arrays.end[link])
             lower = f"({lower})" if lower.startswith("−") else lower
             D = f"{'−' if step.D[name] < 0 else '+'} {D_scale(abs(step.D[name]))}"
             terms.append(
-                f"{sign} [{number(step.C[name])} ({head(arrays.start[link])} − {lower}) {D}]"
+                f"{sign} [{show_C(step.C[name])} ({head(arrays.start[link])} − {lower}) {D}]"
             )
     equation = f"{' '.join(terms).removeprefix('+ ')} = {number(arrays.demand[node], 6)}"
     return f"{arrays.node_names[node]}: {equation}"

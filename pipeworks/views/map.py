@@ -74,6 +74,9 @@ class NetworkMap:
         self.required = required_pressure(network, required)
         self.node_bands, self.pipe_bands = node_bands(values, self.required), pipe_bands(values)
         self.width = WIDTH - LEGEND_WIDTH
+        self.pumps = np.zeros(len(arrays.start), dtype=bool)
+        powered = [link for link, device in arrays.devices.items() if device.kind == "pump"]
+        self.pumps[[*arrays.laws.pumps, *powered]] = True
 
         points = node_positions(network) * [1, -1]
         framed = points if around is None else self._close_up(points, str(around))
@@ -142,13 +145,11 @@ class NetworkMap:
         """Where each kind of symbol goes, in the order of drawing."""
         levels = values.levels if has_pressures(values.network) else np.nan * values.levels
         negative = levels < -1e-6
-        pumps = np.zeros(len(self.ends), dtype=bool)
-        pumps[list(self.arrays.laws.pumps)] = True
         marks = {
             "low": self.points[self._too_low(values) & ~negative & self.in_view],
             "negative": self.points[negative & self.in_view],
             "cut off": self.points[values.cut_off & self.in_view],
-            "pump": self.middles[pumps & ~values.closed & self.pipe_in_view],
+            "pump": self.middles[self.pumps & ~values.closed & self.pipe_in_view],
             "closed": self.middles[values.closed & self.pipe_in_view],
             "source": self.points[self.arrays.reservoir & self.in_view],
             "fire": self.points[[] if fire is None else [fire]],
@@ -169,7 +170,7 @@ class NetworkMap:
             for link in np.flatnonzero(drawn & (values.speeds > 0)).tolist():
                 x0, y0, x1, y1 = self.ends[link].tolist()
                 angle = math.atan2(y1 - y0, x1 - x0) + math.pi * values.backward[link]
-                share = 0.7 if link in self.arrays.laws.pumps else 0.5
+                share = 0.7 if self.pumps[link] else 0.5
                 at = (x0 + share * (x1 - x0), y0 + share * (y1 - y0))
                 sheet.arrowhead(at, angle, 4 + self.widths[int(bands[link])], INK, PAPER)
 
@@ -266,7 +267,7 @@ class NetworkMap:
             page.segments(np.tile(key(text), 2) + across, _pipe_colour(band), self.widths[band])
         if (np.isnan(values.speeds) & ~values.closed).any():
             page.segments(np.tile(key("not known"), 2) + across, FAINT, 1.2, "1.5 1.5")
-        meanings = {"source": "reservoir or tank", "closed": "closed pipe"}
+        meanings = {"source": "reservoir or tank", "closed": "closed or shut"}
         for kind in ("source", "pump", "closed", "cut off", "fire"):
             if kind in marks:
                 page.symbols(kind, key(meanings.get(kind, kind)), 7)

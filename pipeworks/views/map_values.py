@@ -49,10 +49,10 @@ def main_inflow(network: Network) -> int:
     return int(np.argmin(network.arrays.demand))
 
 
-def cut_off(network: Network) -> Mask:
+def cut_off(network: Network, closed: Mask | None = None) -> Mask:
     """The nodes that no chain of open pipes joins to a source."""
     arrays = network.arrays
-    size, is_open = len(arrays.node_names), ~arrays.closed
+    size, is_open = len(arrays.node_names), ~(arrays.closed if closed is None else closed)
     ends = (arrays.start[is_open], arrays.end[is_open])
     part = connected_components(coo_matrix((np.ones(len(ends[0])), ends), (size, size)), False)[1]
     return ~np.isin(
@@ -68,13 +68,14 @@ def unsolved(network: Network) -> MapValues:
 
 def map_values(solution: Solution) -> MapValues:
     network = solution.network
-    arrays, blank = network.arrays, unsolved(network)
+    arrays, closed = network.arrays, ~solution.final.system.open  # valves and pumps may have shut
+    dry = cut_off(network, closed if has_pressures(network) else None)
     by_node = solution.pressures if has_pressures(network) else solution.heads
     by_link = solution.velocities if has_velocities(network) else solution.flows
     levels = np.array([by_node.get(name, np.nan) for name in arrays.node_names])
-    levels[arrays.reservoir | blank.cut_off] = np.nan
+    levels[arrays.reservoir | dry] = np.nan
     speeds = np.array([by_link.get(name, np.nan) for name in arrays.link_names])
-    return blank._replace(levels=levels, speeds=np.abs(speeds), backward=speeds < 0)
+    return MapValues(network, levels, np.abs(speeds), speeds < 0, closed, dry)
 
 
 def required_pressure(network: Network, required: Quantity | None) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..model.catalogue import Pump
 from ..model.pipeline import Layout
-from ..model.pipeline_parts import Part, PumpStation, Reach, Reservoir, is_unknown
+from ..model.pipeline_parts import Outlet, Part, PumpStation, Reach, Reservoir, is_unknown
 from ..model.units import Units
 from ..model.water import Water, power_unit, pressure_unit
 from ..solvers.operating_point import OperatingPoint
@@ -90,10 +90,11 @@ def solution_report(solution: PipelineSolution) -> Iterator[Block]:
     yield from _answer(solution)
     units, losses = solution.line.units, solution.losses
     length, terms = units.length_unit, [t for t in solution.terms if t.part.name in losses]
+    names = [t.part.name + " (nozzle)" * isinstance(t.part, Outlet) for t in terms]
     speeds = [term.velocity for term in terms]
     yield table(
         "Losses",
-        Column("part", "", [*losses, "sum"]),
+        Column("part", "", [*names, "sum"]),
         Column("V", f"{length}/s", [*speeds, None]),
         Column("Re", "", [*(t.reynolds for t in terms), None], _reynolds),
         Column("f", "", [*(t.f for t in terms), None], lambda f: fixed(f, 4)),
@@ -110,8 +111,8 @@ def solution_report(solution: PipelineSolution) -> Iterator[Block]:
         "Heads",
         Column("place", "", [p.name + " (inlet)" * (p.kind == "pump") for p in places]),
         Column("pipe elevation", length, [place.elevation for place in places], heads),
-        Column("energy line", length, [round(place.energy, 10) for place in places], heads),
-        Column("hydraulic grade line", length, [round(p.hydraulic, 10) for p in places], heads),
+        Column("energy line", length, [place.energy for place in places], heads),
+        Column("hydraulic grade line", length, [p.hydraulic for p in places], heads),
         Column("pressure head", length, [solution.pressures.get(p.name) for p in places], heads),
         Column("gauge pressure", pressure_unit(units)[0], gauges),
     )

@@ -140,7 +140,7 @@ def _legs(solution: Solution, path: Any) -> list[tuple[str, str, str]]:
     stops = [place for place, name in enumerate(names) if name in network.nodes]
     if len({names[place] for place in stops}) < 2 or (stops[0], stops[-1]) != (0, len(names) - 1):
         raise NetworkError(
-            f'The path is {path!r}. List the nodes from its start to its end, as in ["A", "B", "C"].'
+            f'The path is {path!r}. List its nodes from start to end, as in ["A", "B", "C"].'
         )
     graph = nx.MultiGraph()
     graph.add_nodes_from(arrays.node_names)

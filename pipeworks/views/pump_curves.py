@@ -51,7 +51,7 @@ def draw_pump(
 
 
 def last_flow(pump: Pump) -> float:
-    """Where the curve ends: at zero head, or where its polynomial turns upward. 0 if it is level."""
+    """Where the curve reaches zero head or turns upward. 0 for a constant head."""
     curve = pump.curve
     if curve.last_flow < math.inf and curve.head(curve.last_flow) > 0:
         return curve.last_flow
@@ -76,11 +76,11 @@ def pump_chart(
     curves = {}
     for name, pump in pumps.items():
         end = max(ends[name], flows.get(name, 0)) if ends[name] else reach
-        curves[name] = [(Q, pump.curve.head(Q)) for Q in np.linspace(0, end, 50).tolist()]
+        samples = np.union1d(np.linspace(0, end, 50), [Q for Q, _ in pump.points])
+        curves[name] = [(Q, pump.curve.head(Q)) for Q in samples.tolist()]
     heads = [0.0, *(E for curve in curves.values() for _, E in curve), system(0.0) if system else 0]
 
-    rows = 1 + (len(pumps) + 1) // 2
-    canvas = Canvas(width, height + 17 * rows)
+    canvas = Canvas(width, height)  # it grows to hold the legend
     chart = Chart(
         canvas,
         (0, 0, width, height),
@@ -94,7 +94,9 @@ def pump_chart(
         )
         legend.line("system", ACCENT, "2 3")
     for kind, (name, pump) in enumerate(pumps.items()):
-        chart.curve(curves[name], _COLOURS[kind], _DASHES[kind])
+        tested = [(Q, E) for Q, E in curves[name] if not pump.extrapolates(Q)]
+        chart.curve(curves[name], _COLOURS[kind], _DASHES[kind], 0.8)
+        chart.curve(tested, _COLOURS[kind], _DASHES[kind], 2.4)
         legend.line(name, _COLOURS[kind], _DASHES[kind])
     if (points := next(iter(pumps.values())).points) and len(pumps) == 1:
         for Q, E in points:
@@ -106,7 +108,8 @@ def pump_chart(
         at = f"{number(flow)} {units.flow_label} at {number(head)} {units.length_unit}"
         readings.append(f"{name}: {at if flow else 'shut off'}")
         chart.mark(flow, head, _COLOURS[kind], kind + 1)
-        legend.mark(readings[-1], _COLOURS[kind], kind + 1)
+        key = f"operating point: {at}" if flow and len(pumps) == 1 else readings[-1]
+        legend.mark(key, _COLOURS[kind], kind + 1)
     canvas.height = legend.y + (12 if flows else -5)
     title = "Pump and system curves" if system else "Head against flow"
     canvas.description = f"{title}. {'; '.join(readings or pumps)}."

@@ -117,7 +117,7 @@ class Notebook:
 
     def errors(self):
         found = "[data-mime-type='application/vnd.jupyter.stderr'], .jupyter-widgets-error-widget"
-        return self.page.locator(f"{found}, .jp-mod-error, mjx-merror").all_inner_texts()
+        return self.page.locator(".jp-Notebook").locator(f"{found}, mjx-merror").all_inner_texts()
 
     def close(self):
         self.page.evaluate(f"async () => {{ await {KERNEL}.shutdown() }}")

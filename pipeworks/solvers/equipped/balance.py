@@ -12,6 +12,7 @@ from .states import first_states, next_states
 from .zones import Zones
 
 ANCHOR_CONDUCTANCE = 1e8  # cfs/ft
+HIGHEST_LIFT = 1e5  # ft
 MOST_VALVES_DIRECTLY = 12
 
 
@@ -25,6 +26,7 @@ class Balance:
         self.heads, self.flows = links.levels, np.zeros(len(links.start))
         self.least_flow = max(float(np.abs(links.arrays.demand).max()), 100 * links.flow_margin)
         self._last_change = links.usual
+        self._asked: dict[int, float] = {}
         self.state = first_states(links)
         self._enter(self.state.copy())
 
@@ -116,11 +118,26 @@ class Balance:
         largest = float(np.abs(change).max())
         self.flows = flows + (change if fraction == 1 else fraction * change)
         self.heads, self._last_change = self.heads + head_change, change
-        for link in links.powers:  # such a pump has no law for backward flow
-            if self.state[link] == OPEN and self.flows[link] < flows[link] / 3:
-                self.flows[link] = flows[link] / 3
+        self._keep_pumping(flows)
         self.drop, self.slope = links.at(self.flows)
         return largest
+
+    def _keep_pumping(self, before: Array) -> None:
+        """A pump of constant power has no law without flow, so its flow falls by stages.
+
+        If two steps ask it for the same flow, continuity demands that flow.
+        """
+        links = self.links
+        links.stalled.clear()
+        for link, power in links.powers.items():
+            asked, least = self.flows[link], before[link] / 3
+            if self.state[link] != OPEN or asked >= least:
+                continue
+            forced = abs(asked - self._asked.get(link, np.inf)) < links.flow_margin / 100
+            self._asked[link], nothing = asked, asked < links.flow_margin / 100
+            self.flows[link] = asked if forced and not nothing else least
+            if nothing and (forced or power / least > HIGHEST_LIFT * links.foot):
+                links.stalled.add(link)
 
     def _release_anchors(
         self, conductance: Array, unspent: Array, head_change: Array

@@ -2,13 +2,14 @@
 
 import math
 import random
+from collections import deque
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from ...model.equipment import Equipment, controlled
 from ...model.errors import ConvergenceError, NetworkError, listing
-from ...model.friction import Array
 from ...model.network import Network
 from ..iteration import Log, check_settings
 from ..solution import Solution
@@ -21,7 +22,7 @@ from .outcome import Outcome
 EAGER_ITERATIONS = 30
 # After this many more rounds, only some of the links that want to switch may do so.
 ROUNDS_ALL_AT_ONCE = 6
-MOST_ROUNDS = 150
+MOST_ROUNDS = 5  # of `max_iterations` each
 MOST_CONTROL_ROUNDS = 20
 PLAIN_STEPS = 25  # after these, steps are shortened in case they are hopping over a kink
 
@@ -52,7 +53,7 @@ class _Run:
         self.present = network  # as the pressure controls have left it
         self.balance = Balance(network, equipment)
         self.rounds = self.control_rounds = self.began = 0
-        self.restless: Array = np.zeros(0, int)
+        self.restless: deque[list[int]] = deque(maxlen=12)  # the links that switched last
         self.system = Outcome(network, self.balance)
         at_rest = np.zeros(len(network.pipes))
         self.log = Log("the gradient method", Step(0, self.system, at_rest, network.arrays.head))
@@ -60,8 +61,9 @@ class _Run:
     def iterate(self, iterations: int | None, limit: int) -> bool:
         number, since_switch, converged = 0, 0, False
         while number != iterations and not (converged and iterations is None):
-            if iterations is None and (since_switch >= limit or self.rounds > MOST_ROUNDS):
-                raise ConvergenceError(f"No convergence after {number:,} iterations: {self._why()}")
+            if iterations is None and (since_switch >= limit or number >= MOST_ROUNDS * limit):
+                why = self._why(since_switch < limit)
+                raise ConvergenceError(f"No convergence after {number:,} iterations: {why}")
             number, since_switch, balance = number + 1, since_switch + 1, self.balance
             shortened = since_switch > PLAIN_STEPS and number % 3 > 0
             change = balance.step(1 / (1 + number % 3) if shortened else 1.0)
@@ -82,7 +84,7 @@ class _Run:
             else:
                 due = share < 1e-6 or since_switch % PLAIN_STEPS == 0
             converged = False
-            switched = (settled or due) and self._switch(eager)
+            switched = (settled or due or bool(links.stalled)) and self._switch(eager)
             if switched or (settled and self._adjust(number)):
                 since_switch = 0
             elif settled:
@@ -112,7 +114,7 @@ class _Run:
         if self.rounds > ROUNDS_ALL_AT_ONCE:
             waiting = random.Random(self.rounds).sample(restless.tolist(), len(restless) // 2)
             wanted[waiting] = balance.state[waiting]
-        self.restless = restless
+        self.restless.append(restless.tolist())
         balance.switch(wanted)
         self.system = Outcome(self.network, balance)
         return True
@@ -169,7 +171,7 @@ class _Run:
             "or change the demand."
         )
 
-    def _why(self) -> str:
+    def _why(self, switching: bool) -> str:
         balance, network = self.balance, self.network
         links, arrays = balance.links, network.arrays
 
@@ -178,9 +180,14 @@ class _Run:
                 return f"link {arrays.link_names[link]}"
             return f"the outflow at {arrays.node_names[links.start[link]]}"
 
-        if self.rounds > MOST_ROUNDS:
+        if reversed_breakers := self.system.reversed_breakers(balance.flows):
             return (
-                f"{listing(map(name, self.restless))} will not stay open or shut. The network may "
+                f"water runs backwards through PBV {reversed_breakers}, which then acts as a pump. "
+                "Swap its two nodes, or lower its setting."
+            )
+        if switching:
+            return (
+                f"{listing(map(name, sorted(set(chain(*self.restless)))))} will not stay open or shut. The network may "
                 "have no steady state; check the settings and curves there."
             )
         continuity, energy = balance.errors()

@@ -61,12 +61,16 @@ class Links:
         self.demand = np.concatenate([self.demand, np.zeros(extra)])
         self.fixed = np.concatenate([arrays.reservoir, np.ones(extra, bool)])
         self.least_slope = np.full(len(self.start), LEAST_SLOPE * foot / cfs)
+        usual = self.usual[self.outlets]
+        at_usual = self.K[self.outlets] * usual ** (self.n[self.outlets] - 1)
+        self.least_slope[self.outlets] = np.maximum(1e-5 * at_usual, LEAST_SLOPE * foot / cfs)
         self.concave = np.flatnonzero(self.n < 1)
         self._exponent = None if (self.n == 2).all() else self.n - 1
         self._fitted = np.flatnonzero(laws.fittings)
 
         self.own_laws: dict[int, Law] = {}
         self.powers: dict[int, float] = {}  # head × flow of each pump of constant power
+        self.stalled: set[int] = set()  # those of them that face a dead end
         self.opens_above = np.zeros(self.count)  # the ΔH at which a shut link starts to pass water
         self._add_devices()
         self._find_one_way_links(equipment)
@@ -178,12 +182,13 @@ class Links:
         one_way[list(self.powers)] = False
         self.one_way = np.flatnonzero(one_way)
         self.direction = np.where(forward[self.one_way], 1.0, -1.0)
-        self.is_pump = np.array([link in self.laws.pumps for link in self.one_way.tolist()], bool)
 
     def at(self, flows: Array) -> tuple[Array, Array]:
         """The drop of head along each link if it is open, and the slope of that drop."""
         size = np.abs(flows)
         size += 1e-30
+        if len(links := self.concave):  # such a law would be vertical at no flow
+            size[links] = np.maximum(size[links], 1e-9 * self.usual[links])
         per_flow = self.K * (size if self._exponent is None else size**self._exponent)
         slope = self.n * per_flow
         for links, varying_K in self.laws.varying:

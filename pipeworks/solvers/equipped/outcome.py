@@ -69,6 +69,16 @@ class Outcome(System):
             return f"{'check valve' if kind == 'pipe' else kind} {name}, backwards"
         return f"{kind} {name}, from an empty tank or to a full one"
 
+    def reversed_breakers(self, flows: Array) -> str:
+        """The PBVs that push water against their direction, as EPANET lets them."""
+        return listing(
+            self.arrays.link_names[link]
+            for link, device in self.arrays.devices.items()
+            if device.kind == "PBV"
+            and self.links.opens_above[link]
+            and flows[link] < -self.links.flow_margin
+        )
+
     def notes(self) -> Iterator[str]:
         """What the equipment is doing, once the flows are final."""
         if self._flows is None:
@@ -76,6 +86,8 @@ class Outcome(System):
         yield from self._outlet_notes(self._flows)
         for template, links in self._link_states(self._flows).items():
             yield template.format(listing(self.arrays.link_names[link] for link in links))
+        if breakers := self.reversed_breakers(self._flows):
+            yield f"Water runs backwards through PBV {breakers}, where no real valve could add head."
         isolated = ~np.isin(self.part, self.part[self.fixed])
         if isolated.any():
             yield (

@@ -20,7 +20,7 @@ def next_states(links: Links, state: Array, flows: Array, heads: Array, island: 
     if len(links.one_way):
         wanted[links.one_way] = _one_way(links, state, flows, heads)
     for link in links.powers:
-        wanted[link] = _powered(links, link, state, flows, heads, island)
+        wanted[link] = _powered(links, link, state, heads, island)
     for valve in links.regulators:
         upstream, downstream = heads[links.start[valve.link]], heads[links.end[valve.link]]
         rule = _flow_valve if valve.kind == "FCV" else _pressure_valve
@@ -39,16 +39,13 @@ def _one_way(links: Links, state: Array, flows: Array, heads: Array) -> Array:
     push = links.direction * (across - links.opens_above[which])
     backwards = links.direction * flows[which] < -links.flow_margin
     stays_open = (push >= -links.head_margin) & ~backwards
-    opens = push > np.where(links.is_pump, 0.0, links.head_margin)
-    return np.where(state[which] == OPEN, stays_open, opens)
+    return np.where(state[which] == OPEN, stays_open, push > 1e-3 * links.head_margin)
 
 
-def _powered(
-    links: Links, link: int, state: Array, flows: Array, heads: Array, island: Array
-) -> int:
+def _powered(links: Links, link: int, state: Array, heads: Array, island: Array) -> int:
     """A pump of constant power lifts to any height, so it stops only against a dead end."""
     if state[link] == OPEN:
-        return OPEN if flows[link] > links.flow_margin / 100 else SHUT
+        return SHUT if link in links.stalled else OPEN
     start, end = links.start[link], links.end[link]
     needed = heads[start] - heads[end] > 1e4 * links.foot
     return OPEN if needed or island[start] == island[end] else SHUT
@@ -88,8 +85,8 @@ def _outlets(links: Links, outlets: slice, state: Array, flows: Array, heads: Ar
     margin, usual = 1e-3 * links.head_margin, links.usual[outlets]
     wanted = state.copy()
     wanted[(state == SHUT) & (pressure > margin)] = OPEN
-    wanted[(state == OPEN) & (flows < -1e-7 * usual)] = SHUT
+    wanted[(state == OPEN) & (flows < -1e-5 * usual)] = SHUT
     if outlets is links.taps:
-        wanted[(state == OPEN) & (flows > (1 + 1e-7) * usual)] = ACTIVE
+        wanted[(state == OPEN) & (flows > (1 + 1e-9) * usual + 1e-6 * links.flow_margin)] = ACTIVE
         wanted[(state == ACTIVE) & (pressure < links.tap_range - margin)] = OPEN
     return wanted

@@ -39,7 +39,7 @@ def explore_map(
     network, first = usual.network, map_values(usual)
     arrays, units = network.arrays, network.units
     chart = NetworkMap(first, required, tallest=HEIGHT)
-    index = {name: node for node, name in enumerate(arrays.node_names)}
+    index = arrays.node_index
 
     sites = ~np.isnan(first.levels)
     if not has_pressures(network):
@@ -106,7 +106,7 @@ def _pipe_label(network: Network, name: str) -> str:
 def _largest_fire(network: Network, largest_flow: float) -> float:
     """A real fire, unless that would be lost among this network's flows or would swamp them."""
     fire = LARGEST_FIRE / network.units.flow_size
-    if largest_flow and not largest_flow / 20 <= fire <= 4 * largest_flow:
+    if largest_flow and not largest_flow / 100 <= fire <= 20 * largest_flow:
         return round_step(largest_flow / 2)
     return float(f"{fire:.1g}")
 
@@ -117,14 +117,15 @@ def _scenario(network: Network, site: str, fire: float, shut: str) -> tuple[Netw
     arrays, dry = network.arrays, cut_off(changed)
     demands = {site: network.nodes[site].demand + fire} if fire else {}
     demands |= {arrays.node_names[node]: 0.0 for node in np.flatnonzero(dry & (arrays.demand != 0))}
-    if fire and dry[arrays.node_names.index(site)]:
+    if fire and dry[arrays.node_index[site]]:
         demands[site] = 0.0
     if not has_pressures(network):  # the main inflow follows the other demands
         source = network.nodes[arrays.node_names[main_inflow(network)]]
         extra = sum(demand - network.nodes[name].demand for name, demand in demands.items())
         demands[source.name] = source.demand - extra
-    for name, demand in demands.items():
-        changed = changed.changed(name, demand=demand)
+    if demands:
+        nodes = {name: network.nodes[name]._replace(demand=new) for name, new in demands.items()}
+        changed = changed.filled({**changed.nodes, **nodes}, dict(changed.pipes), changed.equipment)
 
     newly = np.flatnonzero(dry & ~cut_off(network)) if dry.any() else []
     if not len(newly):

@@ -1,0 +1,165 @@
+"""A button that takes a network file from the reader's computer, and shows its solution."""
+
+import os
+import re
+import tempfile
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import ipywidgets as widgets
+
+from ...formats.files import load
+from ...formats.text import FilePath, read_bytes
+from ...model.errors import NetworkError, PipeworksError, listing
+from ...model.network import Network
+from ...model.shown import as_html
+from ...solvers.gradient import solve
+from ..canvas import FAINT, GRID, WIDTH, Canvas
+from ..map import NetworkMap, short
+from ..map_values import map_values
+from ..picture import Drawing
+from ..tables import Heading, Line, report_html
+from ..wording import counted, plain
+
+TABLES = (".csv", ".xlsx")
+KINDS = (*TABLES, ".toml", ".inp")
+# Jupyter's server drops a larger message before the kernel hears of it.
+INVITATION = "A .csv, .xlsx, .toml or .inp file of up to 10 MB, or a pipe table and a node table."
+MOST_WARNINGS = 10
+
+
+class File(NamedTuple):
+    name: str  # only ever shown: it comes from the browser, and is never used as a path
+    content: bytes
+
+    @property
+    def kind(self) -> str:
+        return "".join(self.name.rpartition(".")[1:]).lower()
+
+
+def upload(start: FilePath | None = None) -> "Upload":
+    """An upload button that solves and maps a file. Its `network` is for later cells to use.
+
+    `start` is a file to show until one is uploaded. Nothing is saved in the notebook's folder.
+    """
+    return Upload(start)
+
+
+class Upload(widgets.VBox):
+    """The button, and below it the map and results of the last upload, or its error."""
+
+    def __init__(self, start: FilePath | None = None) -> None:
+        self.button = widgets.FileUpload(
+            accept=",".join(KINDS), multiple=True, description="Upload", layout={"flex": "none"}
+        )
+        self.screen = widgets.HTML()
+        self._network: Network | None = None
+        self._problem = "No file has been uploaded yet. Press Upload, then run this cell again."
+        self._map: Canvas | None = None
+        top = widgets.HBox([self.button, widgets.Label(INVITATION)])
+        super().__init__([top, self.screen], layout={"max_width": f"{WIDTH + 90}px"})
+        self.button.observe(self._receive, "value")
+        if start is not None:
+            self._show([File(Path(start).name, read_bytes(start))])
+
+    @property
+    def network(self) -> Network:
+        """The network last uploaded. If that file could not be read, this raises its error."""
+        if self._network is None:
+            raise NetworkError(self._problem)
+        return self._network
+
+    def _receive(self, change: Any) -> None:
+        if change.new:
+            self.screen.value = report_html([Line("Reading and solving …")])
+            files = [File(short(plain(f["name"]), 255), bytes(f["content"])) for f in change.new]
+            self._show(files)
+            self.button.value = ()  # so that the same file can be sent again
+
+    def _show(self, files: Sequence[File]) -> None:
+        self._network, self._map, title = None, None, listing(file.name for file in files)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            try:
+                self._network = network = _read(files)
+                title += f": {counted(len(network.pipes), 'pipe')}"
+                body = self._results(network)
+            except Exception as error:  # an error in a widget's callback is otherwise never seen
+                known = isinstance(error, PipeworksError)
+                self._problem = str(error) if known else f"{type(error).__name__}: {error}"
+                verb = "read" if self._network is None else "solved"
+                body = report_html([Line(f"✗ This could not be {verb}. {self._problem}")])
+        notes = list(dict.fromkeys(str(warning.message) for warning in caught))
+        lines = [Line(note, is_note=True) for note in notes[:MOST_WARNINGS]]
+        if len(notes) > MOST_WARNINGS:
+            lines.append(Line(f"… and {counted(len(notes) - MOST_WARNINGS, 'more note')}."))
+        self.screen.value = (
+            f'<div class="jp-RenderedHTMLCommon" style="line-height:1.4">'
+            f"{report_html([Heading(title), *lines])}{body}</div>"
+        )
+
+    def _results(self, network: Network) -> str:
+        solution = solve(network)
+        values = map_values(solution)
+        self._map = NetworkMap(values, None, tallest=400).painted(values)
+        # A note may say that the answer cannot be trusted, so it is not left among the tables.
+        notes = report_html(Line(note, is_note=True) for note in solution.notes[:3])
+        summary = "<summary>Flows, heads and pressures</summary>"
+        return f"{self._map.svg()}{notes}<details>{summary}{as_html(solution)}</details>"
+
+    def _repr_mimebundle_(self, **options: Any) -> Any:
+        # Readers with no kernel see this picture in place of the widget.
+        text = "Upload button. Run this cell to use it."
+        page = Canvas(WIDTH, 40 + (self._map.height if self._map else 0), text)
+        page.shape([(2, 4), (122, 4), (122, 32), (2, 32)], GRID)
+        page.text((62, 18), "Upload")
+        page.text((134, 18), "Run this cell to use the button.", "start", FAINT)
+        if self._map:
+            page.place(self._map, (0, 40))
+        still, metadata = Drawing(page)._repr_mimebundle_()
+        return {**super()._repr_mimebundle_(**options), **still}, metadata
+
+
+def _read(files: Sequence[File]) -> Network:
+    for file in files:
+        if file.kind not in KINDS:
+            raise NetworkError(f"Pipeworks reads files that end in {listing(KINDS)}.")
+    if len(files) == 1:
+        return _load(files)
+    if len(files) > 2 or any(file.kind not in TABLES for file in files):
+        raise NetworkError("Choose one file, or two tables: one of pipes and one of nodes.")
+    # A browser lists files in any order. The names are a hint, and the contents decide.
+    pipes, nodes = sorted(files, key=_looks_like_nodes)
+    try:
+        return _load([pipes, nodes])
+    except NetworkError as first:
+        try:
+            return _load([nodes, pipes])
+        except NetworkError as second:
+            if _looks_like_nodes(pipes) != _looks_like_nodes(nodes):
+                raise first from None
+            raise NetworkError(
+                f"If {pipes.name} holds the pipes: {first} If {nodes.name} does: {second}"
+            ) from None
+
+
+def _looks_like_nodes(file: File) -> int:
+    name = file.name.lower()
+    return ("node" in name or "junction" in name) - ("pipe" in name or "link" in name)
+
+
+def _load(files: Sequence[File]) -> Network:
+    """Read copies with names of our own, in a folder that lasts only as long as this call."""
+    with tempfile.TemporaryDirectory() as folder:
+        names = {f"upload-{count}{file.kind}": file.name for count, file in enumerate(files)}
+        paths = [Path(folder, name) for name in names]
+        for path, file in zip(paths, files, strict=True):
+            path.write_bytes(file.content)
+        try:
+            return load(paths[0], nodes=paths[1]) if len(paths) > 1 else load(paths[0])
+        except NetworkError as error:
+            message = str(error).replace(folder + os.sep, "")
+            ours = "|".join(map(re.escape, names))
+            raise NetworkError(re.sub(ours, lambda found: names[found[0]], message)) from None

@@ -1,0 +1,104 @@
+import tempfile
+from datetime import UTC, datetime
+from itertools import permutations
+
+import pytest
+
+import pipeworks as pw
+from tests.lessons.running import NOTEBOOKS
+
+TEMPLATE = NOTEBOOKS / "data" / "my_network.csv"
+PIPES = b"Pipe,From,To,Length (m),Diameter (mm),C\nP,R,A,1000,100,100\n"
+NODES = b"Node,Demand (L/s),Head (m),Elevation (m)\nR,,100,\nA,10,,20\n"
+PRESSURE = 80 - 10.67 * 1000 * 0.01**1.852 / (100**1.852 * 0.1**4.87)
+
+
+def send(box, *files):
+    """Set the button's value as the browser does, and return what is then shown."""
+    now = datetime.now(UTC)
+    box.button.value = tuple(
+        {"name": name, "type": "", "size": len(data), "content": memoryview(data)}
+        | {"last_modified": now}
+        for name, data in files
+    )
+    return box.screen.value
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx", "toml", "inp"])
+def test_each_kind_of_file_is_solved_mapped_and_kept(kind, tmp_path):
+    template, path = pw.load(TEMPLATE), TEMPLATE.with_suffix(f".{kind}")
+    if not path.exists():
+        template.save(path := tmp_path / path.name)
+    box = pw.upload()
+    shown = send(box, (f"Mine.{kind.upper()}", path.read_bytes()))
+    assert f"Mine.{kind.upper()}: 8 pipes" in shown and "<svg" in shown and "<table" in shown
+    assert pw.solve(box.network).flows == pytest.approx(pw.solve(template).flows, rel=0.01)
+
+
+@pytest.mark.parametrize("names", [("pipes.csv", "nodes.csv"), ("a.csv", "b.csv"), ("x.csv",) * 2])
+def test_a_pair_of_tables_may_come_in_either_order(names):
+    for files in permutations(zip(names, (PIPES, NODES), strict=True)):
+        box = pw.upload()
+        assert f"{PRESSURE:.1f} m, at A" in send(box, *files)
+        assert pw.solve(box.network).pressures["A"] == pytest.approx(PRESSURE)
+
+
+@pytest.mark.parametrize(
+    ("files", "message"),
+    [
+        ([("notes.docx", b"x")], "files that end in .csv, .xlsx, .toml and .inp"),
+        ([("csv", PIPES + NODES)], "files that end in"),
+        ([("my.toml", b"[pipes")], "my.toml: "),
+        ([("my.xlsx", b"not a workbook")], "my.xlsx"),
+        ([("my.csv", b"")], "my.csv"),
+        ([("a.inp", b""), ("b.csv", NODES)], "one file, or two tables"),
+        ([("a.csv", PIPES)] * 3, "one file, or two tables"),
+        ([("n.csv", NODES), ("p.csv", PIPES.replace(b"1000", b"long"))], "p.csv"),
+    ],
+)
+def test_a_bad_file_shows_its_error_and_is_not_mistaken_for_the_last_good_one(files, message):
+    box = pw.upload(TEMPLATE)
+    shown = send(box, *files)
+    assert "could not be read" in shown and "<svg" not in shown
+    with pytest.raises(pw.NetworkError) as raised:
+        _ = box.network
+    assert message in str(raised.value)
+    assert "upload-" not in shown and tempfile.gettempdir() not in shown
+
+
+def test_a_network_that_cannot_be_solved_is_still_kept():
+    box = pw.upload()
+    shown = send(box, ("my.csv", PIPES + b"\n" + NODES + b"B,5,,0\n"))
+    assert "could not be solved" in shown and "Cut off" in shown
+    assert "B" in box.network.nodes
+
+
+def test_a_likely_slip_of_units_is_shown():
+    text = b'[reservoirs]\nR = {head=9}\n[junctions]\nA = {}\n[pipes]\nP = {start="R", end="A", '
+    shown = send(pw.upload(), ("my.toml", text + b"length=100, diameter=300, f=0.02}"))
+    assert "If you meant mm" in shown
+
+
+@pytest.mark.parametrize("name", ["kept.csv", "../kept.csv", "<img src=x>\\1\n.csv", "C:\\a.csv"])
+def test_the_name_is_only_text_and_no_file_is_touched(name, tmp_path, monkeypatch):
+    for folder in ("work", "scratch"):
+        (tmp_path / folder).mkdir()
+    monkeypatch.chdir(tmp_path / "work")
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "scratch"))
+    kept = {tmp_path / "kept.csv", tmp_path / "work" / "kept.csv"}
+    for path in kept:
+        path.write_text("mine")
+    for content, expected in ((PIPES + b"\n" + NODES, "1 pipe"), (b"?", "could not be read")):
+        shown = send(pw.upload(), (name, content))
+        assert expected in shown and "<img" not in shown
+    assert {path for path in tmp_path.rglob("*") if path.is_file()} == kept
+    assert {path.read_text() for path in kept} == {"mine"}
+
+
+def test_before_an_upload_there_is_no_network_but_there_is_a_still_picture():
+    box = pw.upload()
+    with pytest.raises(pw.NetworkError, match="Press Upload"):
+        _ = box.network
+    bundle = box._repr_mimebundle_()[0]
+    assert bundle["text/plain"] == "Upload button. Run this cell to use it."
+    assert {"image/png", "application/vnd.jupyter.widget-view+json"} <= bundle.keys()

@@ -14,7 +14,7 @@ MOST_SHEET_ROWS = 1_048_576
 Rows = list[list[Any]]
 
 
-def save_results(solution: Solution, path: FilePath, *, overwrite: bool = False) -> None:
+def save_results(solution: Solution, path: FilePath, overwrite: bool = False) -> None:
     """Save the links, the nodes and the notes, in the network's units and unrounded.
 
     An .xlsx file has a sheet for each. A .csv file has one table under the other.

@@ -4,7 +4,6 @@ import openpyxl
 import pytest
 
 import pipeworks as pw
-from pipeworks.formats.results import save_results
 
 
 def network():
@@ -29,7 +28,7 @@ def read(path):
 @pytest.mark.parametrize(("suffix", "reservoir"), [(".csv", "'=1+1"), (".xlsx", "=1+1")])
 def test_links_nodes_and_notes(tmp_path, suffix, reservoir):
     solution, path = pw.solve(network()), tmp_path / f"out{suffix}"
-    save_results(solution, path)
+    solution.save(path)
     heads, main, closed, node_heads, source, tap, *notes = read(path)
     assert heads == [
         "Link",
@@ -53,7 +52,7 @@ def test_links_nodes_and_notes(tmp_path, suffix, reservoir):
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
 def test_unfinished_work_says_so_first(tmp_path, suffix):
-    save_results(pw.hardy_cross(pw.example("two_loops"), iterations=1), tmp_path / f"a{suffix}")
+    pw.hardy_cross(pw.example("two_loops"), iterations=1).save(tmp_path / f"a{suffix}")
     opening = str(read(tmp_path / f"a{suffix}")[:5])
     assert "NOT CONVERGED" in opening
     assert "heads are measured from A" in opening
@@ -64,12 +63,12 @@ def test_an_existing_file_is_kept_unless_asked(tmp_path, name):
     solution, path = pw.solve(network()), tmp_path / name
     path.write_text("mine")
     with pytest.raises(pw.NetworkError, match="already exists"):
-        save_results(solution, path)
+        solution.save(path)
     assert path.read_text() == "mine"
-    save_results(solution, path, overwrite=True)
+    solution.save(path, overwrite=True)
     assert read(path)[0][0] == "Link"
 
 
 def test_another_extension_is_refused(tmp_path):
     with pytest.raises(pw.NetworkError, match=r"\.csv or \.xlsx"):
-        save_results(pw.solve(network()), tmp_path / "a.xls")
+        pw.solve(network()).save(tmp_path / "a.xls")

@@ -110,7 +110,9 @@ def _heads_if_balanced(step: Step, tolerance: float) -> Array | None:
     # Newton's method measures the distance that is left.
     losses = system.losses(flows)
     distance, head_change = newton_step(system, flows, heads, losses.loss, losses.exact_slope)
-    return heads + head_change if np.abs(distance).max() <= allowed else None
+    # In a nearly shut pipe it is the other way round: a negligible flow decides a real head.
+    heads_settled = np.abs(head_change).max() <= 100 * (tolerance * head_scale + round_off)
+    return heads + head_change if np.abs(distance).max() <= allowed and heads_settled else None
 
 
 def _worst_error(step: Step) -> str:
@@ -146,13 +148,13 @@ class Log:
         self.changes: list[float] = []
         self.events: list[str] = []
         self._numbers = 0
-        self._began = time.monotonic()
+        self._began = time.process_time()
         self._progress: Any = None
 
     def add(self, step: Step) -> None:
         self.last = step
         if not self.changes:  # the first iteration may have waited for a library to load
-            self._began = time.monotonic()
+            self._began = time.process_time()
         self.changes.append(step.change)
         if step.note:
             self.events.append(step.note)
@@ -163,7 +165,7 @@ class Log:
             change = f"flows still change by {step.change:.1e} {step.network.flow_unit}"
             self._progress.set_postfix_str(change, refresh=False)
             self._progress.update()
-        elif time.monotonic() - self._began > SECONDS_BEFORE_PROGRESS:
+        elif time.process_time() - self._began > SECONDS_BEFORE_PROGRESS:
             from tqdm import tqdm
 
             layout = "{desc}: iteration {n}{postfix}"

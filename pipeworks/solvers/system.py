@@ -120,6 +120,7 @@ class System:
         self.at_rest = not (drive or self.throughput)
         self.typical_loss = float(head / np.sqrt(len(loss)))
         self.typical_flows: Array = probe * np.sqrt(self.typical_loss / loss)
+        self._least_loss = 1e-6 * min(self.typical_loss, float(max(drive, loss.min())))
         self._least_flow = float(np.abs(arrays.demand).max() or 1e-3 * self.typical_flows.min())
         # A nearly shut pipe loses real head at a very small flow, so it stays curved for longer.
         self._straight = np.minimum(STRAIGHT_BELOW, (1e-8 * loss.min() / loss) ** (1 / self.laws.n))
@@ -130,7 +131,7 @@ class System:
 
     def head_scale(self, loss: Array) -> float:
         """The largest loss, or a stand-in when nothing flows."""
-        return max(float(np.abs(loss).max()), 1e-6 * self.typical_loss)
+        return max(float(np.abs(loss).max()), self._least_loss)
 
     def tiny(self, flows: Array) -> Array:
         return self._straight * self.flow_scale(flows)

@@ -104,7 +104,7 @@ def test_loops_that_share_three_pipes_and_a_pipe_in_three_loops(update):
 
 
 @every_method
-@pytest.mark.parametrize("K", [1e-12, 1e12, 1e20, 1e30])
+@pytest.mark.parametrize("K", [1e-12, 1e12, 1e16, 1e20, 1e30])
 def test_one_extreme_pipe_in_a_loop(method, K):
     loop = network({"A": 0}, {"B": 0, "C": 1}, ("A", "B", K), ("B", "C", K), ("A", "C", 1))
     solution, share = method(loop), 1 / (1 + (2 * K) ** 0.5)
@@ -154,7 +154,9 @@ def test_a_surplus_loop_and_a_missing_pseudo_loop_are_named():
     two = pw.example("two_loops")
     with pytest.raises(pw.NetworkError, match="Loop outer is a combination of loops I and II"):
         pw.hardy_cross(two, loops={**two.start.loops, "outer": ["AB", "BC", "-DC", "-ED", "-AE"]})
-    with pytest.raises(pw.NetworkError, match=r"pseudo-loop between reservoirs \['RA', 'AC', 'CS'\]"):
+    with pytest.raises(
+        pw.NetworkError, match=r"pseudo-loop between reservoirs \['RA', 'AC', 'CS'\]"
+    ):
         pw.hardy_cross(pw.example("two_reservoirs"), loops={"I": ["AB", "BC", "-AC"]})
 
 
@@ -195,7 +197,7 @@ def test_pumps_meet_the_closed_form(method, lift, curve, K, note):
     a0, a1, a2 = [*curve, 0, 0][:3]
     solution = method(pumped(lift, curve, K))
     (Q,) = flows(solution)
-    assert Q == approx(max(np.roots([a2 - K, a1, a0 - lift])), rel=1e-6)
+    assert approx(max(np.roots([a2 - K, a1, a0 - lift])), rel=1e-6) == Q
     assert solution.pump_heads["1"] == approx(a0 + a1 * Q + a2 * Q**2)
     assert note in solution.notes[0] if note else not solution.notes
 

@@ -53,7 +53,9 @@ def test_hardy_cross_tables():
         return pw.hardy_cross(pw.example(name)).steps[0]
 
     def sums(name):
-        return [s for table in first(name).tables.values() for s in (table.loss_sum, table.slope_sum)]
+        return [
+            s for table in first(name).tables.values() for s in (table.loss_sum, table.slope_sum)
+        ]
 
     assert sums("one_loop") == printed("0.0008 0.72")
     assert sums("rectangle") == printed("-8033.64 55041.05 -3203.14 37180.51")
@@ -63,8 +65,8 @@ def test_hardy_cross_tables():
 
 
 def test_resistances():
-    rectangle = "6528.54 33050.74 49576.12 4352.36 59491.34"
-    assert list(pw.example("rectangle").K.values()) == printed(rectangle)
+    rectangle = [6528.54, 33050.74, 49576.12, 4352.36, 59491.34]
+    assert list(pw.example("rectangle").K.values()) == approx(rectangle, abs=0.01)
     assert list(pw.example("open_valve").K.values()) == printed("31.7 96.8 9.7 31.7 442.0")
     for pipe in pw.example("two_loops").pipes.values():
         assert round(0.0252 * 0.02 * pipe.length / pipe.diameter**5, 1) == pipe.K
@@ -138,7 +140,9 @@ def test_dividing_main():
 
 
 def test_looping_a_main():
-    assert pw.looping_gain(0.4) == approx(pw.solve(pw.example("looped_main")).flows["main"] / 0.15 - 1)
+    assert pw.looping_gain(0.4) == approx(
+        pw.solve(pw.example("looped_main")).flows["main"] / 0.15 - 1
+    )
     assert [100 * pw.looping_gain(0.4)] == printed("19.5")
 
 

@@ -59,7 +59,9 @@ def test_units_do_not_matter(seed, method):
             pipe["K"] *= gpm ** pipe["n"] / foot
         if "pump" in pipe:
             pipe["pump"] = [a * gpm**power / foot for power, a in enumerate(pipe["pump"])]
-    assert_same_flows(method(build(nodes, pipes, flow_unit="gpm", length_unit="ft")).flows, expected)
+    assert_same_flows(
+        method(build(nodes, pipes, flow_unit="gpm", length_unit="ft")).flows, expected
+    )
 
 
 @pytest.mark.parametrize("seed", range(400, 440))

@@ -17,18 +17,21 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: {message}\nSee {self.prog} --help.\n")
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a redirected Windows console has no Δ
-            stream.reconfigure(encoding="utf-8", errors="replace")
+def parse(arguments: list[str]) -> argparse.Namespace:
     parser = _Parser(prog="pipeworks", description="A workbook on pipe-network hydraulics.")
     commands = parser.add_subparsers(dest="command", required=True)
     for module in (lab, solve, course):
         module.register(commands)
-    arguments = list(sys.argv[1:] if argv is None else argv)
-    args = (
-        lab.parse(parser, arguments) if arguments[:1] == ["lab"] else parser.parse_args(arguments)
-    )
+    if arguments[:1] == ["lab"]:
+        return lab.parse(parser, arguments)
+    return parser.parse_args(arguments)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a redirected Windows console has no Δ
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    args = parse(list(sys.argv[1:] if argv is None else argv))
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: print(f"Warning: {message}", file=sys.stderr)

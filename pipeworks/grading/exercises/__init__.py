@@ -4,7 +4,7 @@
     from pipeworks.grading.exercises import Exercise
 
     def _flows():
-        return pw.solve(pw.example("one-loop")).flows
+        return pw.solve(pw.example("one_loop")).flows
 
     EXERCISES = {
         "4.1": Exercise(

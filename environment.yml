@@ -1,0 +1,29 @@
+# conda env create -f environment.yml && conda activate pipeworks && pipeworks lab
+name: pipeworks
+channels:
+  - conda-forge
+dependencies:
+  - python=3.12
+  - ipykernel>=6.29
+  - ipywidgets>=8.1.2
+  - jupyterlab>=4.2
+  - matplotlib>=3.8.4
+  - nbformat>=5.10
+  - nbval>=0.11
+  - networkx>=3.2
+  - numpy>=1.26
+  - openpyxl>=3.1.2
+  - pillow>=10.1
+  - pint>=0.24.4
+  - psutil>=5.9.8
+  - pytest>=8.2
+  - scipy>=1.12
+  - sympy>=1.13
+  - tomli-w>=1.0
+  - tqdm>=4.66
+  - xlsxwriter>=3.2
+  - pip
+  - pip:
+      - qdldl>=0.1.7.post5
+      - resvg-py>=0.2.3
+      - -e .

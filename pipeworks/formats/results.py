@@ -1,5 +1,6 @@
 """Save a solution's flows and heads as CSV or xlsx."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -92,15 +93,28 @@ def _notes(solution: Solution) -> Rows:
 
 def _write_sheet(workbook: Any, name: str, rows: Rows) -> None:
     sheet = workbook.add_worksheet(name)
-    heading = workbook.add_format({"bold": True, "bottom": 1, "bg_color": "#DDE6F0"})
-    wrapped = workbook.add_format({"text_wrap": True}) if name == "Notes" else None
-    for column in range(len(rows[0])):
-        widest = max(len(row[column]) for row in rows[:200] if isinstance(row[column], str))
-        sheet.set_column(column, column, min(max(widest + 3, 12), 100))
     sheet.freeze_panes(1, 0)
-    for number, row in enumerate(rows):
-        for column, value in enumerate(row):
+    sheet.fit_to_pages(1, 0)
+    for column, (heading, *values) in enumerate(zip(*rows, strict=True)):
+        sizes = [abs(value) for value in values if _is_number(value)]
+        look = {"align": "right", "num_format": _decimals(max(sizes))} if sizes else {}
+        style = workbook.add_format(look | {"text_wrap": name == "Notes"})
+        bold = workbook.add_format(look | {"bold": True, "bottom": 1, "bg_color": "#DDE6F0"})
+        widest = max(len(text) for text in (heading, *values[:200]) if isinstance(text, str))
+        sheet.set_column(column, column, min(max(widest + 3, 12), 100))
+        write_text(sheet, 0, column, heading, bold)
+        for row, value in enumerate(values, 1):
             if isinstance(value, str):
-                write_text(sheet, number, column, value, wrapped if number else heading)
-            elif value is not None and abs(value) < float("inf"):
-                sheet.write_number(number, column, value)
+                write_text(sheet, row, column, value, style)
+            elif _is_number(value):
+                sheet.write_number(row, column, value, style)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, float | int) and math.isfinite(value)
+
+
+def _decimals(largest: float) -> str:
+    """A number format that shows five figures of a column's largest value."""
+    places = 4 - math.floor(math.log10(largest)) if largest else 0
+    return f"0.{'0' * min(places, 12)}".rstrip(".")

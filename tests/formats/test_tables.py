@@ -73,6 +73,7 @@ SAME = {
         "Node,Demand [L/s],Head",
         "Junction,Demand in l/s,Water level (m AOD)",
     ),
+    "wide brackets": edited(" (m)", "（m）", " [L/s]", "［L／s］"),
     "row numbers": edited("Pipe,", "No.,Pipe,", "P1", "1,P1", "P2", "2,P2"),
     "units row": edited(
         " (m),Dia. (in),f\n", ",Dia,f\n,,,m,(in),-\n", " [L/s],Head\n", ",Head\n,L/s,m\n"
@@ -103,8 +104,14 @@ def test_encodings(load, encoding):
 
 
 def test_a_lone_mark_before_three_digits_is_decimal_where_the_file_shows_it(load):
-    assert load(edited("1500", "1.500")).pipes["P1"].length == 1.5
-    assert load(edited("1500", "1,500", text=GERMAN)).pipes["P1"].length == 1.5
+    assert load(edited("1500", "150.125")).pipes["P1"].length == 150.125
+    assert load(edited("1500", "150,125", text=GERMAN)).pipes["P1"].length == 150.125
+    assert load(edited("1500", "1.500 km")).pipes["P1"].length == 1500
+
+
+@pytest.mark.parametrize("unit", ["ML/d", "Ml/d", "ml/d", "MLD"])
+def test_megalitres_in_any_case(load, unit):
+    assert load(edited("L/s", unit)).units.flow_size == pytest.approx(1000 / 86400)
 
 
 REFUSED = [
@@ -164,6 +171,9 @@ def test_a_doubt_is_refused_at_its_cell(load, text, message):
         (column("Flow (L/s)", "3"), "G1: .* is a result"),
         (edited("Length (m)", "Length", "Head", "Head (m)", "(in)", "(cm)"), "D2: .*read in m"),
         (edited("(in)", "(m)"), "E2: the diameter is 8 m"),
+        (edited("1500", "1.500"), "D2: the length was read as 1.5 m. If 1.500 means"),
+        (edited("1500", "1,500", text=GERMAN), "D2: the length was read as 1.5 m"),
+        (edited(",f\n", ",f,Notes\n", "1500", "1,500"), "D2: the length was read as 1 m. If 1,500"),
         (edited("P1", "02-Jan"), "A2: the name '02-Jan' looks like a date"),
         ("Temperature,60\n" + BOTH, "row 1 is above the headings"),
         ("From,To,K\nR,A,2\nA,B,1\n" + NODES, r"K has no unit, so it was read in m/\(L/s\)²"),

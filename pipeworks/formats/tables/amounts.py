@@ -33,6 +33,7 @@ _UNITS = {
         "m3/d": "m3/d,m3d,cmd,m3/day",
         "L/s": "l/s,lps,l/sec,ℓ/s",
         "L/min": "l/min,lpm",
+        "ML/d": "ml/d,ml/day,mld",  # no network is measured in millilitres a day
         "cfs": "cfs",
         "gpm": "gpm",
     }.items()

@@ -185,6 +185,8 @@ class _Builder:
         if (guess := values.pop("guess", None)) is not None:
             self.guesses[name] = guess
         self._check_meaning(table, row, values)
+        if 0 < values.get("length", 0) < 10:
+            self._doubt_thousands(table, row, values["length"])
         try:
             self.network.add_pipe(name, start, end, **values)
         except NetworkError as error:
@@ -214,6 +216,16 @@ class _Builder:
         if status := _choice(table, row, "status", _STATUS, ""):
             values[status] = True
         return values
+
+    def _doubt_thousands(self, table: Table, row: Row, length: float) -> None:
+        """A very short pipe may be 1,500 read as a decimal, or split in two at its comma."""
+        place = table.columns["length"].place
+        text = row.at(place)
+        if table.grid.delimiter == "," and str(text).isdigit():
+            text = f"{text},{row.at(place + 1)}"
+        if isinstance(text, str) and re.fullmatch(r"\d[.,]\d{3}", text):
+            read = f"the length was read as {length:g} {self.network.length_unit}"
+            self._doubt(table, row, "length", f"{read}. If {text} means thousands, drop the mark.")
 
     def _check_meaning(self, table: Table, row: Row, values: dict[str, Any]) -> None:
         """Catch a column that holds something other than what its heading was taken for."""

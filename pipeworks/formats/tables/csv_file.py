@@ -20,7 +20,7 @@ def read_csv(path: Path) -> Grid:
         raise NetworkError(f"{path.name} is a workbook. Rename it to end in .xlsx.")
     delimiter = _delimiter(text[:100_000])
     check_size(path.name, text.count("\n"), text.count(delimiter))
-    grid = Grid(path.name, [], delimiter, not text.isascii() and _is_legacy(read_bytes(path)))
+    grid = Grid(path.name, [], delimiter, not text.isascii() and is_legacy(read_bytes(path)))
     quoted = '"' in text
     try:
         for row in _rows(text, delimiter):
@@ -67,7 +67,7 @@ def _check_quotes(grid: Grid, row: Row) -> None:
             )
 
 
-def _is_legacy(data: bytes) -> bool:
+def is_legacy(data: bytes) -> bool:
     """Whether the text is in some code page, which the file itself does not name."""
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"\0" in data[:400]:
         return False

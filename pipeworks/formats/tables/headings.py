@@ -73,6 +73,7 @@ _REMARK_WORDS = (
     "color colour"
 )
 _REMARKS = frozenset(_REMARK_WORDS.split())
+_WIDE = str.maketrans("（）［］／", "()[]/")  # as East Asian keyboards type them
 _BRACKETED = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|\{(.*)\})", re.DOTALL)
 _UNIT_LIKE = re.compile(
     r"""[mck]?m|ft|feet|in|inch(es)?|met(re|er)s|["']|lps|lpm|cfs|gpm|mgd|mld|cm[shd]|m[3³][shd]"""
@@ -93,7 +94,7 @@ def read_heading(text: str, kind: str) -> Heading:
     >>> read_heading("Dia. (in)", PIPES), read_heading("demand_m3/h", NODES)
     (Heading(key='diameter', unit='in'), Heading(key='demand', unit='m3/h'))
     """
-    keys, text = _KEYS[kind], " ".join(text[:200].split()).rstrip(":*")
+    keys, text = _KEYS[kind], " ".join(text[:200].translate(_WIDE).split()).rstrip(":*")
     if text.startswith("#") and len(text) > 1:
         return Heading("remark")
     if text in ("Km", "K_m") and kind == PIPES:  # while km and k (m) are lengths

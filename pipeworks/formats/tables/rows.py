@@ -12,7 +12,7 @@ _OTHER_THINGS = re.compile("reservoir|tank|source|suppl|inflow|pump|valve|closed
 _MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _DATE = re.compile(rf"\d\d?[-. ]+({_MONTH})|({_MONTH})-\d\d?|\d\d?/\d\d?/20\d\d", re.IGNORECASE)
 # Other alphabets, read as Western European, turn into symbols or long runs of accented letters.
-_GARBLED = re.compile(r"[^\0-\x7f]{3}|[\x80-\x9f¡-©«-¯±´¶-¹»-¿×÷ƒ†‡ˆ‰‹›˜™]")
+GARBLED = re.compile(r"[^\0-\x7f]{3}|[\x80-\x9f¡-©«-¯±´¶-¹»-¿×÷ƒ†‡ˆ‰‹›˜™]")
 
 
 def keep_pipes(table: Table, notes: list[str]) -> None:
@@ -97,7 +97,7 @@ def _check_rows(table: Table, notes: list[str]) -> None:
     foreign = [pair for pair in names if not pair[1].isascii()] * table.grid.guessed_encoding
     advice = 'Save the file as "CSV UTF-8", or as .xlsx.'
     for row, name in foreign:
-        if _GARBLED.search(name):
+        if GARBLED.search(name):
             message = f"the name reads as {name!r}, since the file does not say its alphabet."
             raise table.error(row, "name", f"{message} {advice}")
     for row, name in foreign[:1]:

@@ -9,6 +9,7 @@ from ..model.errors import NetworkError, suggestion
 FilePath = str | os.PathLike[str]
 
 MOST_BYTES = 500_000_000
+MOST_ELEMENTS = 1_000_000  # links, and again nodes
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,6 +18,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+
+
+def check_count(count: int, what: str) -> None:
+    if count > MOST_ELEMENTS:
+        raise NetworkError(f"The file has {count:,} {what}, over the limit of {MOST_ELEMENTS:,}.")
 
 
 def read_bytes(path: FilePath) -> bytes:

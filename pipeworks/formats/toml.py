@@ -8,14 +8,17 @@ from typing import Any
 from ..model.errors import NetworkError
 from ..model.network import JUNCTION_KEYS, PIPE_KEYS, RESERVOIR_KEYS, Network, Start, check_keys
 from ..solvers.hardy_cross import checked_update
+from .text import check_count
 from .toml_equipment import with_equipment
 
 FORMAT = 1
+MOST_CHARACTERS = 250_000_000
 _SETTINGS = ("title", "flow_unit", "length_unit", "g", "viscosity")
 _TABLES = ("reservoirs", "junctions", "pipes", "hardy_cross", "linear_method", "epanet")
 
 
 def parse_toml(text: str) -> Network:
+    _check_size(text)
     document = _document(text)
     version = document.get("format", FORMAT)
     if version != FORMAT or isinstance(version, bool):
@@ -43,6 +46,13 @@ def parse_toml(text: str) -> Network:
         network = with_equipment(network, document["epanet"])
     network.start = _start(document, network)
     return network
+
+
+def _check_size(text: str) -> None:
+    """Before parsing, which takes about a second for each megabyte."""
+    if len(text) > MOST_CHARACTERS:
+        raise NetworkError(f"The file is over the limit of {MOST_CHARACTERS // 10**6} MB for TOML.")
+    check_count(len(re.findall(r"start[ \t]*=", text)), "links")
 
 
 def _document(text: str) -> dict[str, Any]:

@@ -77,11 +77,13 @@ def _pipe(pipe: Pipe, network: Network) -> dict[str, Any]:
     values = {key: value for key, value in pipe._asdict().items() if value != usual.get(key)}
     if pipe.n == 2:
         del values["n"]
-    # An unusual size carries its unit, so that it is not taken for a slip when it is read.
+    # An unusual value is written as text, so that it is not taken for a slip when it is read.
     if pipe.diameter and pipe.diameter * network.units.length_size > 1.2:
         values["diameter"] = f"{pipe.diameter!r} {network.length_unit}"
     if pipe.roughness and pipe.roughness > 0.05 * (pipe.diameter or 0):
         values["roughness"] = f"{pipe.roughness!r} {network.length_unit}"
+    if pipe.C and not 20 <= pipe.C <= 200:
+        values["C"] = repr(pipe.C)
     return values
 
 

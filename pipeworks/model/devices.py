@@ -105,6 +105,11 @@ class Pump:
         elif not self.power > 0:
             raise NetworkError("it needs a head curve, or a power above zero.")
 
+    @property
+    def starts_late(self) -> bool:
+        """Whether the curve says nothing of small flows. EPANET shuts the pump there."""
+        return len(self.curve) > 1 and self.curve[0][0] != 0
+
     @cached_property
     def head_curve(self) -> FallingCurve:
         points = self.curve

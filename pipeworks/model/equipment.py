@@ -156,7 +156,7 @@ class Equipment:
                 yield f"valve {name} ({pipe.law.kind})"
             elif isinstance(pipe.law, Pump) and not pipe.law.curve:
                 yield f"pump {name} (constant power)"
-            elif isinstance(pipe.law, Pump) and pipe.law.curve[1:] and pipe.law.curve[0][0]:
+            elif isinstance(pipe.law, Pump) and pipe.law.starts_late:
                 yield f"pump {name} (its curve does not start at zero flow)"
         yield from (f"the emitter at {name}" for name in self.emitters)
         for name, tank in self.tanks.items():

@@ -15,26 +15,33 @@ class NodeMatrix:
     """Solves for the heads of the free nodes when each link passes `conductance` × its drop."""
 
     def __init__(self, start: Indices, end: Indices, free: Mask) -> None:
-        self._free = np.flatnonzero(free)
+        self._free = free.nonzero()[0]
         size = len(self._free)
-        place = np.where(free, np.cumsum(free) - 1, -1)
-        a, b = place[start], place[end]
+        place = np.full(len(free), -1)
+        place[self._free] = np.arange(size)
+        a, b = place.take(start), place.take(end)
+        low, high = np.minimum(a, b), np.maximum(a, b)
         # A link adds to the diagonal at each free end, and once to the upper triangle.
-        rows = np.concatenate([a, b, np.minimum(a, b)])
-        columns = np.concatenate([a, b, np.maximum(a, b)])
-        kept = rows >= 0
-        self._links = np.tile(np.arange(len(start)), 3)[kept]
-        self._signs = np.repeat([1.0, 1.0, -1.0], len(start))[kept]
-        cells, self._cells = np.unique((columns * size + rows)[kept], return_inverse=True)
-        starts = np.searchsorted(cells, np.arange(size + 1) * size)
-        self._upper = csc_matrix((np.ones(len(cells)), cells % max(size, 1), starts), (size, size))
+        inner = (low >= 0).nonzero()[0]
+        keys = np.concatenate([np.arange(size) * (size + 1), (high * size + low).take(inner)])
+        order = keys.argsort()
+        keys, first = keys.take(order), np.ones(len(keys), bool)
+        np.not_equal(keys[1:], keys[:-1], out=first[1:])
+        cells, rows = np.empty_like(order), keys[first] % max(size, 1)
+        cells[order] = first.cumsum() - 1
+        diagonal = np.append(cells[:size], len(rows))  # fixed ends go to a spare cell
+        self._cells = np.full((3, len(start)), len(rows))
+        self._cells[:2], self._cells[2, inner] = (diagonal.take(a), diagonal.take(b)), cells[size:]
+        columns = np.append(0, cells[:size] + 1).astype(np.int32)  # each ends on the diagonal
+        self._upper = csc_matrix((np.ones(len(rows)), rows.astype(np.int32), columns), (size, size))
         self._factors: Any = None
 
     def solve(self, conductance: Array, inflow: Array) -> Array:
         """The head at every node (0 where it is fixed) that drives `inflow` away from it."""
         if not len(self._free):
             return np.zeros(len(inflow))
-        self._upper.data[:] = np.bincount(self._cells, conductance[self._links] * self._signs)
+        terms, values = np.concatenate([conductance, conductance, -conductance]), self._upper.data
+        values[:] = np.bincount(self._cells.ravel(), terms, len(values))[: len(values)]
         try:
             if self._factors is None:
                 self._factors = qdldl.Solver(self._upper, upper=True)
@@ -47,7 +54,9 @@ class NodeMatrix:
     def solve_again(self, inflow: Array) -> Array:
         """The heads for another inflow, with the last conductances."""
         heads = np.zeros(len(inflow))
-        heads[self._free] = self._factors.solve(inflow[self._free]) if self._factors else np.nan
+        heads[self._free] = (
+            self._factors.solve(inflow.take(self._free)) if self._factors else np.nan
+        )
         return heads
 
     def __getstate__(self) -> dict[str, Any]:

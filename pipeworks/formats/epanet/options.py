@@ -1,6 +1,7 @@
 """The sections that others refer to: options, times, patterns and curves."""
 
 from dataclasses import dataclass
+from itertools import islice
 
 from ...model.devices import Points
 from ...model.epanet_laws import GRAVITY, PSI_PER_FOOT, UNITS, VISCOSITY
@@ -60,8 +61,9 @@ class Options:
     def per_head(self) -> float:
         """The pressure of a unit of head, in the file's unit of pressure."""
         psi = PSI_PER_FOOT * self.specific_gravity
-        per_foot = {"PSI": psi, "KPA": 6.895 * psi, "BAR": 0.068948 * psi, "FEET": 1, "METER": FOOT}
-        return per_foot[self.pressure_unit or ("METER" if self.metric else "PSI")] / self.foot
+        per_foot = {"PSI": psi, "KPA": 6.895 * psi, "BAR": 0.068948 * psi}
+        per_foot |= {"FEET": 1, "METERS": FOOT}
+        return per_foot[self.pressure_unit or ("METERS" if self.metric else "PSI")] / self.foot
 
     @property
     def pressure_demand(self) -> PressureDemand | None:
@@ -102,8 +104,8 @@ def _read_option(options: Options, section: Section, row: int, first: str, secon
     elif first.startswith("PRESSURE") and second.startswith("EXP"):
         options.pressure_exponent = exponent()
     elif first.startswith("PRESSURE"):
-        choices = ("PSI", "KPA", "METER", "BAR", "FEET")
-        options.pressure_unit = section.choice(row, 1, "unit of pressure", choices)
+        choices = ("PSI", "KPA", "METERS", "BAR", "FEET")
+        options.pressure_unit = section.choice(row, 1, "unit of pressure", choices, 5)
     elif first.startswith("PATT"):
         options.pattern = section.rows[row][1]
     elif first.startswith("VISC"):
@@ -165,7 +167,7 @@ def read_times(section: Section) -> tuple[int, int]:
         seconds = int(read_seconds(section, row, value) + 0.5)
         if key == "STAR":
             clock = seconds % DAY
-        elif section.choice(row, 1, "second word", ("TIME", "STAR")) == "TIME":
+        elif section.choice(row, 1, "second word", ("TIMESTEP", "START"), 4) == "TIMESTEP":
             step = seconds
         else:
             start = seconds
@@ -176,9 +178,9 @@ def read_patterns(section: Section, period: int) -> dict[str, float]:
     """Each pattern's multiplier in this period."""
     section.require("id", "multipliers")
     patterns: dict[str, list[float]] = {}
-    for row, words in section:
-        values = [section.number(row, column, "multiplier") for column in range(1, len(words))]
-        patterns.setdefault(words[0], []).extend(values)
+    multipliers = iter(section.after_ids("multiplier"))
+    for words in section.rows:
+        patterns.setdefault(words[0], []).extend(islice(multipliers, len(words) - 1))
     return {name: values[period % len(values)] for name, values in patterns.items()}
 
 

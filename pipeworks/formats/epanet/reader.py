@@ -1,5 +1,6 @@
 """Read an EPANET file as the network that it describes at time zero."""
 
+import gc
 from collections.abc import Iterable
 from itertools import repeat
 from typing import Any, TypeVar
@@ -23,7 +24,14 @@ _STATUSES = ("OPEN", "CLOSED", "CV")
 
 
 def read_network(text: str) -> Network:
-    return _Reader(Sections(text)).network()
+    # Reading makes no cycles, and the collector's searches for them would take a third of the time.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return _Reader(Sections(text)).network()
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def _records(kind: type[Record], **columns: Iterable[Any]) -> list[Record]:
@@ -220,13 +228,13 @@ class _Reader:
         values: dict[str, Any] = {}
         speed = 1.0
         for column in range(3, len(words), 2):
-            key = section.choice(row, column, "keyword", ("HEAD", "POWER", "SPEE", "PATT"))
+            key = section.choice(row, column, "keyword", ("HEAD", "POWER", "SPEED", "PATTERN"), 4)
             if key == "HEAD":
                 values["curve"] = section.find(row, column + 1, "curve", self.curves)
             elif key == "POWER":
                 power = section.number(row, column + 1, "power", SMALLEST)
                 values["power"] = power * (1 if self.options.metric else KW_PER_HP)
-            elif key == "SPEE":
+            elif key == "SPEED":
                 speed = section.number(row, column + 1, "speed", 0)
             else:
                 self.pump_patterns[words[0]] = section.find(
@@ -252,7 +260,7 @@ class _Reader:
             curve = section.find(row, 7, "curve", self.curves)
         minor_loss = section.number(row, 6, "minor loss", 0) if len(words) > 6 else 0.0
         if kind in REGULATORS and any(self.nodes[end].head is not None for end in words[1:3]):
-            section.fail(row, f"a {kind} cannot touch a reservoir or tank. Put a pipe between.")
+            section.fail(row, f"this {kind} touches a reservoir or tank. Put a pipe between.")
         with section.blamed(row):
             valve = Valve(kind, setting, curve or ())
         name, start, end = words[:3]

@@ -9,10 +9,10 @@ import numpy as np
 
 from ...model.errors import NetworkError, listing, suggestion
 from ...model.friction import Array
+from ..text import MOST_ELEMENTS, check_count
 
 T = TypeVar("T")
 
-MOST_ELEMENTS = 1_000_000  # links, and again nodes
 MOST_LINES = 20_000_000
 LARGEST, SMALLEST = 1e15, 1e-12
 
@@ -91,12 +91,15 @@ class Section:
             self.fail(row, f"the line ends before its {what}. Add it.")
         return self.rows[row][column]
 
-    def choice(self, row: int, column: int, what: str, stems: Collection[str]) -> str:
-        word = self.word(row, column, what)
+    def choice(
+        self, row: int, column: int, what: str, choices: Collection[str], letters: int | None = None
+    ) -> str:
+        """One of the keywords, known by its first `letters`."""
+        word, stems = self.word(row, column, what), {full[:letters]: full for full in choices}
         stem = stem_of(word, stems)
         if stem is None:
-            self.fail(row, f"the {what} is {word!r:.40}. Give one of {listing(stems, most=14)}.")
-        return stem
+            self.fail(row, f"the {what} is {word!r:.40}. Give one of {listing(choices, most=14)}.")
+        return stems[stem]
 
     def find(self, row: int, column: int, what: str, known: Mapping[str, T]) -> T:
         name = self.word(row, column, what)
@@ -119,18 +122,33 @@ class Section:
             self.fail(row, f"the {what} is {word:.40}. Give a value {bound}.")
         return value if abs(value) >= 1e-18 else 0.0
 
+    def after_ids(self, what: str) -> list[float]:
+        """Every value that follows an id, row after row."""
+        values = _plain_numbers([word for words in self.rows for word in words[1:]])
+        if values is not None:
+            return values.tolist()
+        return [self.number(r, column, what) for r, row in self for column in range(1, len(row))]
+
     def numbers(self, column: int, what: str, least: float = -LARGEST) -> Array:
         """A whole column. Where a row is too short for it, the value is 0."""
-        words = [row[column] if len(row) > column else "0" for row in self.rows]
-        try:
-            values = np.array(list(map(float, words)))
-            if "_" not in "".join(words) and ((values >= least) & (values <= LARGEST)).all():
-                return np.where(np.abs(values) >= 1e-18, values, 0.0)
-        except ValueError:
-            pass
+        values = _plain_numbers([row[column] if len(row) > column else "0" for row in self.rows])
+        if values is not None and (values >= least).all():
+            return values
         return np.array(
             [self.number(r, column, what, least) if len(row) > column else 0.0 for r, row in self]
         )
+
+
+def _plain_numbers(words: list[str]) -> Array | None:
+    """The words as numbers, all at once. None if one of them needs a closer look."""
+    try:
+        values = np.fromiter(map(float, words), float, len(words))
+    except ValueError:
+        return None
+    sizes = np.abs(values)
+    if "_" in "".join(words) or not (sizes <= LARGEST).all():
+        return None
+    return np.where(sizes >= 1e-18, values, 0.0)
 
 
 class Sections:
@@ -165,11 +183,7 @@ class Sections:
     def _limit(self, names: Sequence[str], what: str) -> None:
         texts = [text for name in names for _, text in self._pieces[name]]
         if sum(text.count("\n") for text in texts) > MOST_ELEMENTS:
-            count = sum(_FIRST_WORD.subn("", text)[1] for text in texts)
-            if count > MOST_ELEMENTS:
-                raise NetworkError(
-                    f"The file has {count:,} {what}, over the limit of {MOST_ELEMENTS:,}."
-                )
+            check_count(sum(len(_FIRST_WORD.findall(text)) for text in texts), what)
 
     def __getitem__(self, name: str) -> Section:
         return Section(name, self._pieces[name])

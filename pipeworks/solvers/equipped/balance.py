@@ -12,7 +12,7 @@ from .states import first_states, next_states
 from .zones import Zones
 
 ANCHOR_CONDUCTANCE = 1e8  # cfs/ft
-HIGHEST_LIFT = 1e5  # ft
+HIGHEST_LIFT = 2e4  # ft; much above this, a pump's flow is lost in round-off
 MOST_VALVES_DIRECTLY = 12
 
 
@@ -92,6 +92,17 @@ class Balance:
         surplus -= links.demand
         return surplus
 
+    def take_chords(self) -> None:
+        """Aim each pipe's next step at the flow that its present ΔH would drive.
+
+        A tangent only halves a flow that is on its way to nothing. The chord gets it there.
+        """
+        plain = np.abs(self.drop) > 1e-12 * self.links.foot
+        plain[self.links.count :] = plain[list(self.links.own_laws)] = False
+        left = np.sqrt(np.clip(self._across(self.heads) / self.drop, 0, 1))
+        per_flow = self.drop / self.flows
+        np.copyto(self.slope, per_flow + left * (self.slope - per_flow), where=plain)
+
     def step(self, fraction: float = 1.0) -> float:
         """Take this fraction of a Newton step. Returns the whole step's largest change of flow."""
         links, flows = self.links, self.flows
@@ -130,13 +141,14 @@ class Balance:
         links = self.links
         links.stalled.clear()
         for link, power in links.powers.items():
-            asked, least = self.flows[link], before[link] / 3
-            if self.state[link] != OPEN or asked >= least:
+            asked, least = self.flows.item(link), before.item(link) / 3
+            too_high = power > HIGHEST_LIFT * links.foot * max(asked, least)
+            if self.state[link] != OPEN or (asked >= least and not too_high):
                 continue
             forced = abs(asked - self._asked.get(link, np.inf)) < links.flow_margin / 100
             self._asked[link], nothing = asked, asked < links.flow_margin / 100
-            self.flows[link] = asked if forced and not nothing else least
-            if nothing and (forced or power / least > HIGHEST_LIFT * links.foot):
+            self.flows[link] = asked if forced and not nothing else max(asked, least)
+            if nothing if forced else too_high:
                 links.stalled.add(link)
 
     def _release_anchors(

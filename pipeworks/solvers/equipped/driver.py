@@ -8,6 +8,7 @@ from itertools import chain
 
 import numpy as np
 
+from ...model.devices import Pump
 from ...model.equipment import Equipment, controlled
 from ...model.errors import ConvergenceError, NetworkError, listing
 from ...model.network import Network
@@ -66,6 +67,8 @@ class _Run:
                 raise ConvergenceError(f"No convergence after {number:,} iterations: {why}")
             number, since_switch, balance = number + 1, since_switch + 1, self.balance
             shortened = since_switch > PLAIN_STEPS and number % 3 > 0
+            if 2 < since_switch <= PLAIN_STEPS and self._crawling():
+                balance.take_chords()
             change = balance.step(1 / (1 + number % 3) if shortened else 1.0)
             if not math.isfinite(change):
                 raise ConvergenceError(
@@ -91,6 +94,10 @@ class _Run:
                 self._require_supply()
                 converged = True
         return converged
+
+    def _crawling(self) -> bool:
+        before, last = self.log.changes[-2:]
+        return last > 0.2 * before and last > 1e-7 * self.balance.flow_scale()
 
     def _balanced(self) -> bool:
         balance = self.balance
@@ -186,8 +193,17 @@ class _Run:
                 "Swap its two nodes, or lower its setting."
             )
         if switching:
+            restless = sorted(set(chain(*self.restless)))
+            for link in restless:
+                pump = arrays.devices.get(link)
+                if isinstance(pump, Pump) and pump.starts_late:
+                    return (
+                        f"pump {arrays.link_names[link]} is asked for less flow than the first "
+                        "point of its curve, so it shuts and starts for ever. Add a point at "
+                        "zero flow."
+                    )
             return (
-                f"{listing(map(name, sorted(set(chain(*self.restless)))))} will not stay open or shut. The network may "
+                f"{listing(map(name, restless))} will not stay open or shut. The network may "
                 "have no steady state; check the settings and curves there."
             )
         continuity, energy = balance.errors()

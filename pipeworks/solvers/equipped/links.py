@@ -65,7 +65,7 @@ class Links:
         at_usual = self.K[self.outlets] * usual ** (self.n[self.outlets] - 1)
         self.least_slope[self.outlets] = np.maximum(1e-5 * at_usual, LEAST_SLOPE * foot / cfs)
         self.concave = np.flatnonzero(self.n < 1)
-        self._exponent = None if (self.n == 2).all() else self.n - 1
+        self._exponent, self._not_square = self.n - 1, self.n != 2
         self._fitted = np.flatnonzero(laws.fittings)
 
         self.own_laws: dict[int, Law] = {}
@@ -189,7 +189,8 @@ class Links:
         size += 1e-30
         if len(links := self.concave):  # such a law would be vertical at no flow
             size[links] = np.maximum(size[links], 1e-9 * self.usual[links])
-        per_flow = self.K * (size if self._exponent is None else size**self._exponent)
+        per_flow = np.power(size, self._exponent, out=size.copy(), where=self._not_square)
+        per_flow *= self.K
         slope = self.n * per_flow
         for links, varying_K in self.laws.varying:
             part = size[links]

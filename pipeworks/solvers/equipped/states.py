@@ -37,8 +37,9 @@ def _one_way(links: Links, state: Array, flows: Array, heads: Array) -> Array:
     which = links.one_way
     across = heads[links.start[which]] - heads[links.end[which]]
     push = links.direction * (across - links.opens_above[which])
-    backwards = links.direction * flows[which] < -links.flow_margin
-    stays_open = (push >= -links.head_margin) & ~backwards
+    flow = links.direction * flows[which]
+    idle = np.abs(flow) < 1e-3 * links.flow_margin  # against a dead end, shutting changes nothing
+    stays_open = idle | ((push >= -links.head_margin) & (flow >= -links.flow_margin))
     return np.where(state[which] == OPEN, stays_open, push > 1e-3 * links.head_margin)
 
 

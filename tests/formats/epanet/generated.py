@@ -19,9 +19,10 @@ PER_CFS = {
 US_UNITS = ("CFS", "GPM", "MGD", "IMGD", "AFD")
 VALVES = ("PRV", "PRV", "PSV", "FCV", "PBV", "TCV", "PCV", "GPV")
 ORDER = (
-    "TITLE JUNCTIONS RESERVOIRS TANKS PIPES PUMPS VALVES DEMANDS EMITTERS STATUS PATTERNS CURVES "
-    "CONTROLS RULES TIMES OPTIONS COORDINATES"
-).split()
+    *("TITLE", "JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "DEMANDS"),
+    *("EMITTERS", "STATUS", "PATTERNS", "CURVES", "CONTROLS", "RULES", "TIMES", "OPTIONS"),
+    "COORDINATES",
+)
 
 
 def generate(seed, size=None, kw_factor=1.0):
@@ -79,7 +80,13 @@ class _Town:
         gravity = round(rng.uniform(0.8, 1.2), 2) if self.sometimes(0.2, "gravity") else 1.0
         self.add("OPTIONS", "Specific Gravity", gravity)
         psi = 0.4333 * gravity
-        per_foot = {"PSI": psi, "KPA": 6.895 * psi, "BAR": 0.068948 * psi, "FEET": 1, "METERS": 0.3048}
+        per_foot = {
+            "PSI": psi,
+            "KPA": 6.895 * psi,
+            "BAR": 0.068948 * psi,
+            "FEET": 1,
+            "METERS": 0.3048,
+        }
         unit = "PSI" if us else "METERS"
         if self.sometimes(0.2, "pressure unit"):
             self.add("OPTIONS", "Pressure", unit := rng.choice(list(per_foot)))
@@ -212,7 +219,12 @@ class _Town:
             setting = self.curve([(0, 0), (1, rng.uniform(1, 5)), (3, rng.uniform(10, 40))])
         else:
             setting = self.setting(kind)
-        words = [rng.uniform(4, 12) * self.inch, kind, setting, rng.choice([0.0, rng.uniform(0, 9)])]
+        words = [
+            rng.uniform(4, 12) * self.inch,
+            kind,
+            setting,
+            rng.choice([0.0, rng.uniform(0, 9)]),
+        ]
         if kind == "PCV" and self.sometimes(0.5, "PCV curve"):
             words.append(self.curve([(10, 4), (50, rng.uniform(20, 70)), (100, 100)], 1, 1))
         self.add("VALVES", self.name(kind), start, end, *words)
@@ -254,8 +266,15 @@ class _Town:
             pressure = rng.uniform(80, 200) * self.pressure
             conditions["pressure"] = ["IF NODE", rng.choice(self.names), side, pressure]
         if self.tanks:
-            conditions["level"] = ["IF NODE", rng.choice(list(self.tanks)), side, rng.choice([7, 9, 20])]
+            conditions["level"] = [
+                "IF NODE",
+                rng.choice(list(self.tanks)),
+                side,
+                rng.choice([7, 9, 20]),
+            ]
         kind = rng.choice(list(conditions))
         self.features.add(f"{kind} control")
         disabled = ["DISABLED"] if self.sometimes(0.05 * (kind != "pressure"), "disabled") else []
-        self.add("CONTROLS", "LINK", link, self.action(self.links[link]), *conditions[kind], *disabled)
+        self.add(
+            "CONTROLS", "LINK", link, self.action(self.links[link]), *conditions[kind], *disabled
+        )

@@ -81,7 +81,7 @@ def _read(project):
         and max(map(abs, heads.values())) < 1500 * foot
         and not backwards
         and fastest < 1000 * foot
-        and max(abs(surplus[node]) for node in junctions) <= 1e-4 * cfs
+        and max((abs(surplus[node]) for node in junctions), default=0) <= 1e-4 * cfs
     )
     return Answer(heads, flows, isolated, sound, stuck)
 
@@ -89,7 +89,7 @@ def _read(project):
 def misfit(solution, answer):
     """The worst difference as a share of what a match allows, and where it is.
 
-    A match has heads within 2 mm plus 0.003 % of their range, and flows within 0.1 % of the largest.
+    Heads may differ by 2 mm plus 0.003 % of their range, and flows by 0.1 % of the largest.
     """
     units = solution.network.units
     heads = {name: head for name, head in answer.heads.items() if name not in answer.isolated}
@@ -97,5 +97,8 @@ def misfit(solution, answer):
     flow_allowance = 1e-3 * max(1e-4 / units.flow_size, *map(abs, answer.flows.values()))
     return max(
         *((abs(solution.heads[name] - H) / head_allowance, name) for name, H in heads.items()),
-        *((abs(solution.flows[name] - Q) / flow_allowance, name) for name, Q in answer.flows.items()),
+        *(
+            (abs(solution.flows[name] - Q) / flow_allowance, name)
+            for name, Q in answer.flows.items()
+        ),
     )

@@ -8,6 +8,7 @@ from .errors import NetworkError, suggestion
 from .units import Units, to_number
 
 UNKNOWN = "?"
+ROUGHEST_WALL = 0.1  # m; checked where there is no diameter to compare it with
 
 # Loss coefficients k in h = k V²/2g, with valves fully open. docs/pipelines.md names the sources.
 FITTINGS = {
@@ -79,8 +80,12 @@ Part = Reservoir | Reach | Fitting | Point | PumpStation | Outlet
 _NOUNS = {Reach: "Pipe", PumpStation: "Pump"}
 
 
+def noun_of(part: Part) -> str:
+    return _NOUNS.get(type(part), type(part).__name__)
+
+
 def label_of(part: Part) -> str:
-    return f"{_NOUNS.get(type(part), type(part).__name__)} {part.name}"
+    return f"{noun_of(part)} {part.name}"
 
 
 def is_unknown(value: object) -> bool:
@@ -126,8 +131,15 @@ def _checked_reach(reach: Reach, units: Units, given: dict[str, Any]) -> Reach:
         )
     # A network's pipe has the same rules, but can be neither frictionless nor of unknown size.
     unsized = is_unknown(reach.diameter)
+    if unsized and reach.roughness is not None:
+        roughness = units.length(reach.roughness, f"{label}: roughness")
+        if roughness * units.length_size > ROUGHEST_WALL:
+            raise NetworkError(
+                f"{label}: the roughness is {roughness:g} {units.length_unit}, rougher than any "
+                'pipe. Give it with its unit, as in "0.15 mm".'
+            )
     frictionless = reach.f is not None and to_number(reach.f, f"{label}: f") == 0
-    values = reach._asdict() | {"start": "its start", "end": "its end"}
+    values: dict[str, Any] = reach._asdict() | {"start": "its start", "end": "its end"}
     values |= {"diameter": "1 m"} if unsized else {}
     values |= {"f": 0.02} if frictionless else {}
     pipe = checked_pipe(Pipe(**values), units)

@@ -59,12 +59,12 @@ def root(function: Curve, low: float, high: float) -> float:
     return float(brentq(function, low, high, xtol=1e-14 * high, rtol=1e-13))
 
 
-def flow_where_spent(spare: Curve, units: Units, start: float = 0.0) -> float:
-    """The flow above `start` at which `spare`, a head that falls as the flow grows, is zero."""
-    low, high = start, max(2 * start, 0.01 / units.flow_size)
+def flow_where_spent(spare: Curve, units: Units) -> float:
+    """The flow at which `spare`, a head that falls as the flow grows, is zero."""
+    low, high = 0.0, 0.01 / units.flow_size
     while spare(high) > 0:
         low, high = high, 4 * high
-        if high * units.flow_size > 1e7:
+        if high * units.flow_size > 1e15:
             raise NetworkError(
                 "Nothing limits the flow, since no head is lost however much water passes. "
                 "Give the line some friction or an exit loss."

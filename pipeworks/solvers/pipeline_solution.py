@@ -154,9 +154,9 @@ def _pressure(solution: PipelineSolution) -> Iterator[str]:
         else:
             yield f"Below atmospheric pressure: {fall}. {boils}, and air can leak in before that."
     station, available = line.pump_station, solution.npsh
-    if station and available is not None and available < (station.npsh or 0.0):
+    if station and station.npsh and available is not None and available < station.npsh:
         yield (
-            f"Pump {station.name} cavitates: it needs an NPSH of {station.npsh or 0:.3g} {unit} "
+            f"Pump {station.name} cavitates: it needs an NPSH of {station.npsh:.3g} {unit} "
             f"and has {available:.3g} {unit}. Lower it, or widen its suction pipe."
         )
 

@@ -241,18 +241,21 @@ class Scene:
                 against = before.kind == "pipe" and before.energy > station.energy + SLIGHT
                 pump_symbol(self.canvas, (x, y), math.pi * against)
 
+    def _hatch(self, corners: list[Point]) -> None:
+        """A shape with upright sides, clockwise from its top left corner."""
+        self.canvas.shape(corners, SUCTION, opacity=0.18)
+        (left, top0), (right, top1), (_, base1), (_, base0) = corners
+        for x in range(7 * math.ceil(left / 7), math.ceil(right), 7):
+            t = (x - left) / (right - left)
+            ends = [(x, top0 + t * (top1 - top0)), (x, base0 + t * (base1 - base0))]
+            self.canvas.line(ends, SUCTION, 1)
+
     def _grade_lines(self, legend: Legend) -> None:
         energy = [self.at(s.distance, s.energy) for s in self.stations]
         hydraulic = [self.at(s.distance, s.hydraulic) for s in self.stations]
         stretches = list(suction_stretches(self.profile))
         for (x0, z0, h0), (x1, z1, h1) in stretches:
-            corners = [self.at(x0, z0), self.at(x1, z1), self.at(x1, h1), self.at(x0, h0)]
-            self.canvas.shape(corners, SUCTION, opacity=0.18)
-            (left, top0), (right, top1), (_, base1), (_, base0) = corners
-            for x in range(7 * math.ceil(left / 7), math.ceil(right), 7):
-                t = (x - left) / (right - left)
-                ends = [(x, top0 + t * (top1 - top0)), (x, base0 + t * (base1 - base0))]
-                self.canvas.line(ends, SUCTION, 1)
+            self._hatch([self.at(x0, z0), self.at(x1, z1), self.at(x1, h1), self.at(x0, h0)])
         self.canvas.line(energy, ACCENT, 2)
         if energy == hydraulic:
             legend.line("energy and hydraulic grade line", ACCENT)
@@ -261,7 +264,9 @@ class Scene:
             legend.line("energy line", ACCENT)
             legend.line("hydraulic grade line", HYDRAULIC, "7 4")
         if stretches:
-            legend.line("below atmospheric", SUCTION, "1 3")
+            x, y = legend.x, legend.y
+            legend.line("below atmospheric", "none")
+            self._hatch([(x, y - 6), (x + 23, y - 6), (x + 23, y + 6), (x, y + 6)])
         if self.suction and self.suction[1].elevation is not None:
             station = self.suction[1]
             self.canvas.circle(self.at(station.distance, station.hydraulic), 3, SUCTION, SUCTION)

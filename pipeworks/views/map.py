@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..model.friction import Array
 from ..model.units import Quantity
 from ..solvers.solution import Solution
 from .canvas import ACCENT, FAINT, INK, PAPER, WIDTH, Canvas
-from .map_marks import Labels, MapCanvas
+from .map_marks import Labels, MapCanvas, Place, name_tags
 from .map_values import (
     MapValues,
     has_pressures,
@@ -98,6 +99,12 @@ class NetworkMap:
         spacing = math.sqrt(used / max(self.in_view.sum(), 1))
         self.radius = 6.5 if self.labelled else min(1.2 + 0.14 * spacing, 5)
         self.widths = [width * min(1.0, 0.2 + self.radius / 5) for width in WIDTHS]
+        self._label_places: dict[bytes, Place] = {}
+
+    @cached_property
+    def _name_tags(self) -> str:
+        pipes = name_tags(self.middles, (f"pipe {name}" for name in self.arrays.link_names))
+        return pipes + name_tags(self.points, self.arrays.node_names)
 
     def _close_up(self, points: Array, name: str) -> Array:
         nodes, links = self.arrays.node_names, self.arrays.link_names
@@ -127,8 +134,7 @@ class NetworkMap:
         self._junctions(sheet, values, marks)
         self._labels(sheet, values, fire, shut)
         if tags:
-            sheet.name_tags(self.middles, (f"pipe {n}" for n in self.arrays.link_names), 6)
-            sheet.name_tags(self.points, self.arrays.node_names, 6)
+            sheet.add_markup(self._name_tags)
 
         summary = list(self._summary(values))
         lines = [(line, ACCENT, True) for line in textwrap.wrap(warning, 88)]
@@ -199,10 +205,10 @@ class NetworkMap:
         names, links = self.arrays.node_names, self.arrays.link_names
         avoid = self.points[self.in_view]
         if self.labelled:
-            shares = np.linspace(0, 1, 15)[:, None, None]
+            shares = np.linspace(0, 1, 31)[:, None, None]
             ends = self.ends[self.pipe_in_view]
             avoid = (shares * ends[:, :2] + (1 - shares) * ends[:, 2:]).reshape(-1, 2)
-        labels, lowest = Labels(sheet, avoid), values.lowest
+        labels, lowest = Labels(sheet, avoid, self._label_places), values.lowest
         sources = np.flatnonzero(self.arrays.reservoir & self.in_view).tolist()
         pointed = [node for node in (fire, lowest) if node is not None and self.in_view[node]]
         labels.reserve(self.points[[*sources, *pointed]], 10)

@@ -12,6 +12,8 @@ from .wording import plain
 
 ALARM = "#d6283c"
 
+Place = tuple[float, float, bool] | None  # a label's centre, and whether it hides anything
+
 # Corners for a radius of 1, with the fill and the edge.
 _STAR = [toward((0, 0), math.pi * (k / 5 - 0.5), 0.45 if k % 2 else 1.1) for k in range(10)]
 _CROSS = [
@@ -62,52 +64,71 @@ class MapCanvas(Canvas):
         self.circle(at, radius + 1.5, "none", PAPER)
         self.circle(at, radius, "none", INK)
 
-    def name_tags(self, points: Array, names: Iterable[str], radius: float) -> None:
-        """Unseen spots that show a name when the pointer rests on them."""
-        self._parts += [
-            f'<circle cx="{x:.0f}" cy="{y:.0f}" r="{radius:.0f}" fill-opacity="0">'
-            f"<title>{html.escape(plain(name))}</title></circle>"
-            for (x, y), name in zip(points.tolist(), names, strict=True)
-        ]
+    def add_markup(self, svg: str) -> None:
+        self._parts.append(svg)
+
+
+def name_tags(points: Array, names: Iterable[str]) -> str:
+    """Unseen spots that show a name when the pointer rests on them."""
+    return "".join(
+        f'<circle cx="{x:.0f}" cy="{y:.0f}" r="6" fill-opacity="0">'
+        f"<title>{html.escape(plain(name))}</title></circle>"
+        for (x, y), name in zip(points.tolist(), names, strict=True)
+    )
 
 
 class Labels:
-    """Puts each label where it hides least, and leaves out one that would cover another."""
+    """Puts each label where it hides least, and leaves out one that would cover another.
+
+    `memory` keeps the places found, since a slider changes labels' texts but seldom their sizes.
+    """
 
     SIZE = 12
+    MOST_REMEMBERED = 2000
 
-    def __init__(self, canvas: Canvas, avoid: Array) -> None:
-        self._canvas, self._avoid = canvas, avoid
+    def __init__(self, canvas: Canvas, avoid: Array, memory: dict[bytes, Place]) -> None:
+        self._canvas, self._avoid, self._memory = canvas, avoid, memory
         self._taken = np.empty((0, 4))  # centres and half sizes
         self._marks = np.empty((0, 2))
+        if len(memory) > self.MOST_REMEMBERED:
+            memory.clear()
 
     def reserve(self, points: Array, radius: float) -> None:
         boxes = np.column_stack([points, np.full((len(points), 2), radius)])
         self._taken = np.vstack([self._taken, boxes])
-        self._marks = np.unique(np.vstack([self._marks, points]), axis=0)
+        self._marks = np.vstack([self._marks, points])
 
     def add(
         self, at: Array, lines: Sequence[str], gap: float, bold: bool = False, colour: str = INK
     ) -> None:
-        width = max(text_width(line, self.SIZE) for line in lines)
-        half = np.array([width * (0.48 if bold else 0.44) + 2, 7 * len(lines)])
+        w = max(text_width(line, self.SIZE) for line in lines) * (0.48 if bold else 0.44) + 2
+        h = 7 * len(lines)
+        question = self._taken.tobytes() + np.array([*at, w, h, gap]).tobytes()
+        if question not in self._memory:
+            self._memory[question] = self._best_place(at, np.array([w, h]), gap)
+        if (place := self._memory[question]) is None:
+            return
+        x, y, hides = place
+        self._taken = np.vstack([self._taken, [x, y, w, h]])
+        if hides and bold:  # a halo alone is lost among many dots
+            box = [(x - w, y - h), (x + w, y - h), (x + w, y + h + 1), (x - w, y + h + 1)]
+            self._canvas.shape(box, PAPER, opacity=0.85)
+        for row, line in enumerate(lines):
+            middle = (x, y + 14 * row - 7 * (len(lines) - 1))
+            self._canvas.text(middle, line, colour=colour, size=self.SIZE, bold=bold, halo=True)
+
+    def _best_place(self, at: Array, half: Array, gap: float) -> Place:
         ways = [(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)]
         page = np.array([self._canvas.width, self._canvas.height])
         centres = np.clip(at + np.array(ways) * (half + gap), half, page - half)[:, None]
         clash = (np.abs(centres - self._taken[:, :2]) < half + self._taken[:, 2:]).all(2).any(1)
         if clash.all():
-            return
+            return None
         near = self._avoid[(np.abs(self._avoid - at) < 3 * half + gap).all(1)]
         hidden = (np.abs(centres - near) < half + 3).all(2).sum(1)
         # A label beside another mark could be taken for that mark's.
-        confusing = (np.abs(centres - self._marks) < half + gap + 6).all(2).sum(1)
-        best = np.argmin(np.where(clash, np.inf, hidden + 4 * confusing + 3 * np.all(ways, axis=1)))
+        confusing = (np.abs(centres - np.unique(self._marks, axis=0)) < half + gap + 6).all(2)
+        cost = hidden + 4 * confusing.sum(1) + 3 * np.all(ways, axis=1)
+        best = np.argmin(np.where(clash, np.inf, cost))
         x, y = centres[best, 0].tolist()
-        self._taken = np.vstack([self._taken, [x, y, *half]])
-        if hidden[best] and bold:  # a halo alone is lost among many dots
-            w, h = half.tolist()
-            box = [(x - w, y - h), (x + w, y - h), (x + w, y + h + 1), (x - w, y + h + 1)]
-            self._canvas.shape(box, PAPER, opacity=0.85)
-        for row, line in enumerate(lines):
-            place = (x, y + 14 * row - 7 * (len(lines) - 1))
-            self._canvas.text(place, line, colour=colour, size=self.SIZE, bold=bold, halo=True)
+        return x, y, bool(hidden[best])

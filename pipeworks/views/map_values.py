@@ -69,7 +69,9 @@ def unsolved(network: Network) -> MapValues:
 def map_values(solution: Solution) -> MapValues:
     network = solution.network
     arrays, closed = network.arrays, ~solution.final.system.open  # valves and pumps may have shut
-    dry = cut_off(network, closed if has_pressures(network) else None)
+    dry = np.zeros(len(arrays.head), dtype=bool)
+    if closed.any():  # with every pipe open, a network that could be solved is joined up
+        dry = cut_off(network, closed if has_pressures(network) else None)
     by_node = solution.pressures if has_pressures(network) else solution.heads
     by_link = solution.velocities if has_velocities(network) else solution.flows
     levels = np.array([by_node.get(name, np.nan) for name in arrays.node_names])
@@ -114,7 +116,8 @@ def node_bands(values: MapValues, required: float) -> Bands:
     low, high = np.percentile(levels, (5, 95)) if len(levels) else (0.0, 0.0)
     title, least = f"Relative head ({unit})", 1e-6
     if has_pressures(network):
-        title, low, least = f"Pressure head ({unit})", max(low, required), 1.0
+        # Narrower bands would paint a difference of a metre or two as if it mattered.
+        title, low, least = f"Pressure head ({unit})", max(low, required), max(required / 5, 1.0)
     step = round_step(max((high - low) / NODE_BANDS, least))
     # Spare bands go at the bottom, where a fire or a closure will need them.
     first = min(np.floor(low / step + 1e-9), np.floor(high / step + 1e-9) - NODE_BANDS + 1)

@@ -114,7 +114,7 @@ def _background(axes: _Axes) -> Canvas:
         curve = axes.colebrook(roughness)
         canvas.line(curve, WATER, 1.2)
         canvas.text((right + 5, curve[-1][1]), number(roughness), "start", FAINT, 11)
-    canvas.text(axes.at(4e5, 0.0105), "smooth", "end", size=12, halo=True)
+    canvas.text(axes.at(4e6, 0.008), "smooth", "end", size=12, halo=True)
     if roomy:
         # To the right of Re √f ε/D = 200, f is within about 1 % of its wholly rough value.
         rough = np.geomspace(2e-5, 0.05, 30)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..model.catalogue import Pump
 from ..model.pipeline import Layout
-from ..model.pipeline_parts import Outlet, Part, PumpStation, Reach, Reservoir, is_unknown
+from ..model.pipeline_parts import Outlet, Part, Reservoir, is_unknown, noun_of
 from ..model.units import Units
 from ..model.water import Water, power_unit, pressure_unit
 from ..solvers.operating_point import OperatingPoint
@@ -53,11 +53,10 @@ def layout_report(line: Layout) -> Iterator[Block]:
     if not line.parts:
         yield Line("An empty pipeline. Start it with add_reservoir.")
         return
-    kinds = {Reach: "pipe", PumpStation: "pump"}
     yield table(
         "In the direction of flow",
         Column("part", "", [part.name for part in line.parts]),
-        Column("kind", "", [kinds.get(type(p), type(p).__name__.lower()) for p in line.parts]),
+        Column("kind", "", [noun_of(part).lower() for part in line.parts]),
         Column("details", "", [_details(part, line.units) for part in line.parts]),
     )
 

@@ -98,6 +98,8 @@ def path_profile(solution: Solution, path: Any, velocity_heads: bool) -> Profile
         stations.append(b)
     caption = f"From {legs[0][1]} to {legs[-1][2]}"
     caption += "." if solution.converged else ", before the solution has converged."
+    if not network.arrays.reservoir.any():
+        caption += f" Heads are relative to {network.arrays.node_names[0]}."
     return Profile(stations, spans, units, caption, VACUUM / units.length_size, True, to_scale)
 
 

@@ -36,7 +36,8 @@ def draw_pump(
         station = pumps.pump_station
         if station is None or is_unknown(station.head) or (lift, K) != (None, None):
             raise NetworkError("Give a pipeline whose pump has a curve, with no lift and no K.")
-        pumps, system = {station.name: station.head}, pumps.system_head
+        system = pumps.system_head
+        pumps = {station.name: station.head}
     named = dict(pumps) if isinstance(pumps, Mapping) else {"pump": pumps}
     if not 1 <= len(named) <= len(_DASHES) or not all(isinstance(p, Pump) for p in named.values()):
         raise NetworkError('Give a Pump, or up to five by name, as in {"old": old, "new": new}.')

@@ -68,7 +68,7 @@ def test_a_bad_file_shows_its_error_and_is_not_mistaken_for_the_last_good_one(fi
 
 def test_a_network_that_cannot_be_solved_is_still_kept():
     box = pw.upload()
-    shown = send(box, ("my.csv", PIPES + b"\n" + NODES + b"B,5,,0\n"))
+    shown = send(box, ("my.csv", PIPES + b"Q,B,C,9,100,100\n\n" + NODES + b"B,5,,0\nC,0,,0\n"))
     assert "could not be solved" in shown and "Cut off" in shown
     assert "B" in box.network.nodes
 

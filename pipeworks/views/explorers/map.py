@@ -1,11 +1,13 @@
 """Start a fire or close a main anywhere in a network, and watch the map."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
 
+from ...model.arrays import Mask
 from ...model.errors import NetworkError, PipeworksError, listing, suggestion
 from ...model.network import Network
 from ...model.units import Quantity
@@ -39,7 +41,7 @@ def explore_map(
     network, first = usual.network, map_values(usual)
     arrays, units = network.arrays, network.units
     chart = NetworkMap(first, required, tallest=HEIGHT)
-    index = arrays.node_index
+    index, already_dry = arrays.node_index, cut_off(network)
 
     sites = ~np.isnan(first.levels)
     if not has_pressures(network):
@@ -63,9 +65,17 @@ def explore_map(
     choices = {"": "none", **{name: _pipe_label(network, name) for name in listed}}
     controls["close"] = _menu("close pipe", choices, shut)
 
+    @lru_cache(maxsize=1)
+    def closing(pipe: str) -> tuple[Network, Mask]:
+        changed = network.changed(pipe, closed=True) if pipe else network
+        return changed, cut_off(changed)
+
     def paint(values: Values) -> Canvas:
         fire = values.get("fire", 0)
-        changed, warning = _scenario(network, values.get("fire at", ""), fire, values["close"])
+        site, shut = values.get("fire at", ""), values["close"]
+        changed, dry = closing(shut)
+        changed = _with_demands(changed, dry, site, fire)
+        warning = _left_dry(network, dry & ~already_dry, shut, site if fire else None)
         try:
             shown = map_values(solve(changed))
         except PipeworksError as error:
@@ -73,8 +83,8 @@ def explore_map(
         return chart.painted(
             shown,
             warning,
-            fire=index[values["fire at"]] if fire else None,
-            shut=arrays.link_names.index(values["close"]) if values["close"] else None,
+            fire=index[site] if fire else None,
+            shut=arrays.link_names.index(shut) if shut else None,
             tags=len(pipes) <= MOST_CHOICES,
         )
 
@@ -111,29 +121,31 @@ def _largest_fire(network: Network, largest_flow: float) -> float:
     return float(f"{fire:.1g}")
 
 
-def _scenario(network: Network, site: str, fire: float, shut: str) -> tuple[Network, str]:
-    """The network with the fire and the closure, and a warning if that leaves anyone dry."""
-    changed = network.changed(shut, closed=True) if shut else network
-    arrays, dry = network.arrays, cut_off(changed)
+def _with_demands(network: Network, dry: Mask, site: str, fire: float) -> Network:
+    """The network with the fire's demand, and with none at the junctions that are cut off."""
+    arrays = network.arrays
     demands = {site: network.nodes[site].demand + fire} if fire else {}
     demands |= {arrays.node_names[node]: 0.0 for node in np.flatnonzero(dry & (arrays.demand != 0))}
     if fire and dry[arrays.node_index[site]]:
         demands[site] = 0.0
+    if not demands:
+        return network
     if not has_pressures(network):  # the main inflow follows the other demands
         source = network.nodes[arrays.node_names[main_inflow(network)]]
         extra = sum(demand - network.nodes[name].demand for name, demand in demands.items())
         demands[source.name] = source.demand - extra
-    if demands:
-        nodes = {name: network.nodes[name]._replace(demand=new) for name, new in demands.items()}
-        changed = changed.filled({**changed.nodes, **nodes}, dict(changed.pipes), changed.equipment)
+    nodes = {name: network.nodes[name]._replace(demand=new) for name, new in demands.items()}
+    return network.filled({**network.nodes, **nodes}, dict(network.pipes), network.equipment)
 
-    newly = np.flatnonzero(dry & ~cut_off(network)) if dry.any() else []
-    if not len(newly):
-        return changed, ""
-    names = [arrays.node_names[node] for node in newly]
-    lost = f"{number(float(arrays.demand[newly].clip(min=0).sum()), 3)} {network.units.flow_label}"
+
+def _left_dry(network: Network, dry: Mask, shut: str, fire_site: str | None) -> str:
+    if not dry.any():
+        return ""
+    arrays = network.arrays
+    names = [arrays.node_names[node] for node in np.flatnonzero(dry)]
+    lost = f"{number(float(arrays.demand[dry].clip(min=0).sum()), 3)} {network.units.flow_label}"
     warning = (
         f"Closing {short(shut)} cuts off {counted(len(names), 'junction')} "
         f"({listing(map(short, names), 3)}), and {lost} of demand gets no water."
     )
-    return changed, warning + " Nor does the fire." * (bool(fire) and site in names)
+    return warning + " Nor does the fire." * (fire_site in names)

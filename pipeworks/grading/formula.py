@@ -189,7 +189,8 @@ def with_numbers(formula: str, lookup: Lookup, row: str | None = None) -> str | 
             value = exact(evaluation.of(node))
             if not isinstance(value, float):
                 return ast.Constant(value)
-            return ast.Name(f"({value:.5g})" if value < 0 else f"{value + 0.0:.5g}")
+            text = f"{float(f'{value:.5g}') + 0.0:.10g}"
+            return ast.Name(f"({text})" if value < 0 else text)
 
         visit_Subscript = visit_Name
 
@@ -211,4 +212,5 @@ def with_numbers(formula: str, lookup: Lookup, row: str | None = None) -> str | 
     shown = Substitute().visit(tree)
     if isinstance(shown, ast.Name | ast.Constant):
         return None
-    return ast.unparse(shown).replace(" ** ", "^").replace(" * ", " × ").replace("sqrt(", "√(")
+    text = ast.unparse(shown).replace(" + -", " - ").replace(" ** ", "^")
+    return text.replace(" * ", " × ").replace("sqrt(", "√(")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import contextlib
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -20,6 +21,7 @@ GRADED, MISSING, UNREADABLE = "graded", "missing", "unreadable"
 UNCLEAR, FAILED = "unclear match", "grader failed"
 # This many wrong entries must come right with a classmate's numbers before that is reported.
 _EVIDENCE = 3
+_LIKELIEST = 3
 
 
 @dataclass
@@ -39,18 +41,20 @@ class Result:
 
 
 def choose_answers(sheet: Sheet, candidates: Mapping[str, Sequence[Any]]) -> dict[str, Any]:
-    """Each variable's value from its answer cell, unless a later cell gave it a better one."""
+    """Each variable's value from its answer cell, unless another cell gave it a better one."""
     answers = {name: held[0] for name, held in candidates.items() if held}
-    changed = {name: held[-1] for name, held in candidates.items() if held and held[-1] != held[0]}
+    changed = {n: held for n, held in candidates.items() if any(v != held[0] for v in held)}
     if not changed:
         return answers
 
     def score(trial: dict[str, Any]) -> float:
         return total(mark_answers(sheet, trial))
 
-    answers = max(answers, {**answers, **changed}, key=score)
-    for name in changed:
-        answers = max(answers, *({**answers, name: held} for held in candidates[name]), key=score)
+    # Values that were changed together may only be right together.
+    sets = ({name: held[place] for name, held in changed.items()} for place in (1, -1))
+    answers = max(answers, *({**answers, **together} for together in sets), key=score)
+    for name, held in changed.items():
+        answers = max(answers, *({**answers, name: value} for value in held), key=score)
     return answers
 
 
@@ -73,12 +77,19 @@ class Classmates:
     ) -> Record | None:
         """The classmate whose numbers these answers fit. ``suspects`` need less evidence."""
         wrong = _wrong(marked)
-        clues = [mark for mark in wrong if not mark.mistakes and mark.entry.kind == "number"][:3]
+        clues = [mark for mark in wrong if not mark.mistakes and mark.entry.kind == "number"][:12]
+        # Marking is slow, so it is tried only with the numbers that match the most clues.
+        matches = Counter(
+            record
+            for record, key in self._keys.items()
+            for clue in clues
+            if record is not own and _is_close(clue, key)
+        )
+        likeliest = {record for record, _ in matches.most_common(_LIKELIEST)}
         fits = {}
-        for record, key in self._keys.items():
+        for record in sorted(likeliest | suspects, key=lambda record: record.position):
             needed = 1 if record in suspects else max(_EVIDENCE, len(wrong) / 2)
-            worth_marking = record in suspects or any(_is_close(clue, key) for clue in clues)
-            if record is not own and len(wrong) >= needed and worth_marking:
+            if len(wrong) >= needed:
                 left = len(_wrong(mark_answers(record.sheet, answers)))
                 if len(wrong) - left >= needed:
                     fits[record] = left

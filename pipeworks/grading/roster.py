@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from pipeworks.formats.tables.csv_file import is_legacy
+from pipeworks.formats.tables.rows import GARBLED
 from pipeworks.formats.text import read_bytes, read_text
 from pipeworks.grading.errors import CourseError
 from pipeworks.model.errors import listing
@@ -54,6 +56,12 @@ def _tidy(cell: str) -> str:
 def _text_tables(path: Path) -> list[list[list[str]]]:
     """The file read with each likely delimiter. The one that finds the id column is right."""
     text, delimiters = read_text(path), ",;\t|"
+    if (garbled := GARBLED.search(text)) and is_legacy(read_bytes(path)):
+        line = text.count("\n", 0, garbled.start()) + 1
+        raise CourseError(
+            f"{path}, row {line} reads as {garbled[0]!r} in part, since the file does not say its "
+            'alphabet. Save it as "CSV UTF-8", or as .xlsx.'
+        )
     if declared := re.match(r'"?sep=(.)"?\n', text):
         text, delimiters = text[declared.end() - 1 :], declared[1]
     try:
@@ -88,6 +96,12 @@ def _cell_text(cell: Any) -> str:
     return "" if value is None else str(value)
 
 
+def _is_total(row: list[str]) -> bool:
+    label, *rest = (cell for cell in row if cell)
+    is_label = label.casefold().rstrip(":") in ("total", "totals", "average")
+    return is_label and not any(map(str.isalpha, "".join(rest)))
+
+
 def _students(path: Path, table: list[list[str]], header: int, place: int) -> list[Student]:
     rows = [[cell.strip() for cell in row] for row in table[header + 1 :]]
     names = [_tidy(cell) for cell in table[header]]
@@ -106,7 +120,7 @@ def _students(path: Path, table: list[list[str]], header: int, place: int) -> li
         student = row[place] = _tidy(row[place])
         if not any(row) or _tidy(row[0]).casefold() in _NOT_STUDENTS:
             continue
-        if student.casefold() == names[place].casefold():
+        if student.casefold() == names[place].casefold() or _is_total(row):
             continue
         where = f"{path}, row {line}"
         if only_column and sum(map(bool, row)) > 1:

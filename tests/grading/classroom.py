@@ -4,6 +4,7 @@ python -m tests.grading.classroom FOLDER [STUDENTS] [ASSIGNMENT]
 """
 
 import ast
+import copy
 import csv
 import itertools
 import json
@@ -26,9 +27,11 @@ def code_cell(source):
     return {**cell, "source": source}
 
 
-def count_numbers(value):
+def entries(value):
     items = value.values() if isinstance(value, dict) else value
-    return sum(map(count_numbers, items)) if isinstance(value, dict | list) else 1
+    return (
+        [e for item in items for e in entries(item)] if isinstance(value, dict | list) else [value]
+    )
 
 
 class Paper:
@@ -54,13 +57,13 @@ class Paper:
         return next(cell for cell in self.cells if cell.get("id") == name)
 
     def fill(self, student, given=None):
-        answers = SOLVERS[self.name](student, given or self.given)
+        answers = self.answers = SOLVERS[self.name](student, given or self.given)
         for number, cell in enumerate(self.answer_cells[:-2], 1):
             names = re.findall(r"^(\w+) =", cell["source"], re.M)
             cell["source"] = "\n".join(
                 [f"# Answer {number}", *(f"{n} = {answers[n]!r}" for n in names)]
             )
-            self.entries[number] = sum(count_numbers(answers[name]) for name in names)
+            self.entries[number] = len(entries([answers[name] for name in names]))
         derivation, function = self.answer_cells[-2:]
         derivation["source"] = derivation["source"].rpartition("\n")[0] + "\n" + CODE[self.name][0]
         function["source"] = f"# Answer {len(self.points)}\n{CODE[self.name][1]}"
@@ -85,8 +88,12 @@ def mistaken(paper, rng):
         for cell, source in zip(paper.answer_cells, blank, strict=True):
             cell["source"] = source
         student = Student(rng, 4, rng.choice(list(SLIPS[paper.name])))
+        careful = SOLVERS[paper.name](Student(copy.copy(rng), 4, "none"), paper.given)
         paper.fill(student)
         changes = [(right, wrong) for _, right, wrong in student.slipped]
+        # A second slip can undo the first, and a right value earns its points however it came.
+        pairs = zip(entries(careful), entries(paper.answers), strict=True)
+        changes += [(a, b) for a, b in pairs if any(b is wrong for *_, wrong in student.slipped)]
         if changes and all(
             isinstance(a, str) or abs(a - b) > 0.1 * abs(a) + 0.002 for a, b in changes
         ):
@@ -112,6 +119,8 @@ def untidy(paper, rng):
     paper.cells.append(code_cell("def same(x):\n    return x"))
     paper.cells.append(code_cell(f"for {name} in range(3):\n    print({name})"))
     second["cell_type"] = "markdown"
+    draft = re.sub(r"\d\.\d+", "1.0", paper.answer_cells[2]["source"])
+    paper.cells.append(code_cell(draft))  # an earlier attempt, kept below the right one
     paper.cells += [*originals, code_cell("this is not Python"), code_cell("%time x = 1\ninput()")]
     paper.cells.insert(0, code_cell("exit()"))
     paper.cells.remove(paper.cell("given"))

@@ -3,18 +3,25 @@
 python -m tests.grading.rates [VARIANTS]
 """
 
+import contextlib
 import random
 import sys
 from collections import Counter
 from functools import cache
 
+from pipeworks.grading import roster
 from pipeworks.grading.assignments import NAMES
 from pipeworks.grading.compiling import compile_problem
+from pipeworks.grading.course import Record
 from pipeworks.grading.marking import FOLLOWS, RIGHT, WRONG, mark_answers
+from pipeworks.grading.results import GRADED, Classmates, Result, judge
 from pipeworks.grading.sources import find_source
+from pipeworks.grading.submissions import Submission
 from pipeworks.grading.values import plain
 from tests.grading.repertoire import SLIPS
 from tests.grading.students import SOLVERS, Student
+
+CLASS_SIZE = 150
 
 
 @cache
@@ -28,8 +35,8 @@ def work(name, sheet, student):
     return plain(SOLVERS[name](student, sheet.given))
 
 
-def marks_of(sheet, answers, **options):
-    marked = mark_answers(sheet, answers, **options)
+def marks_of(sheet, answers):
+    marked = mark_answers(sheet, answers)
     return [mark for question in marked for mark in question.marks if not mark.entry.cases]
 
 
@@ -74,18 +81,47 @@ def slips_named(name, variants):
     return tallies
 
 
-def classmates_passing(name, variants):
-    """The shares of a classmate's numbers, and of their whole numerical questions, that pass."""
-    entries, questions = Counter(), Counter()
-    for number in range(variants):
-        sheet, theirs = variant(name, number)[1], variant(name, (number + 1) % variants)[1]
-        answers = work(name, theirs, Student(random.Random(number)))
-        for question in mark_answers(sheet, answers, follow=False):
+def graded_in_class(name, size):
+    """A function that marks one student's answers as `grade` does, among `size` classmates."""
+    records = [
+        Record(roster.Student(str(number), {}), number, "", "", "", [], variant(name, number)[1])
+        for number in range(size)
+    ]
+    classmates = Classmates(records)
+
+    def graded(number, answers):
+        result = Result(records[number], GRADED)
+        held = {variable: [value] for variable, value in answers.items()}
+        judge(result, Submission("", []), held, classmates, set())
+        return result
+
+    return graded
+
+
+def classmates_passing(name, size):
+    """The shares of a classmate's numbers that pass, of whole questions, and of copies flagged."""
+    graded, entries, questions, flagged = graded_in_class(name, size), Counter(), Counter(), 0
+    for number in range(size):
+        theirs = variant(name, (number + 1) % size)[1]
+        result = graded(number, work(name, theirs, Student(random.Random(number), 4)))
+        flagged += bool(result.flags)
+        for question in result.marked:
             marks = [m for m in question.marks if m.entry.kind in ("number", "guess")]
             entries.update(mark.status in (RIGHT, FOLLOWS) for mark in marks)
             if marks:
                 questions[all(mark.status in (RIGHT, FOLLOWS) for mark in marks)] += 1
-    return entries[True] / entries.total(), questions[True] / questions.total()
+    return entries[True] / entries.total(), questions[True] / questions.total(), flagged / size
+
+
+def wrongly_suspected(name, size):
+    """Each student of a class makes a slip of their own. These are flagged as having copied."""
+    graded, slips, suspected = graded_in_class(name, size), list(SLIPS[name]), []
+    for number in range(size):
+        student = Student(random.Random(number), 3, slips[number % len(slips)])
+        with contextlib.suppress(ZeroDivisionError):
+            if graded(number, work(name, variant(name, number)[1], student)).flags:
+                suspected.append((number, student.slip))
+    return suspected
 
 
 def main(variants):
@@ -94,8 +130,10 @@ def main(variants):
         wronged, papers = honest_work_marked_wrong(name, variants)
         all_wronged, all_papers = all_wronged + len({w[:2] for w in wronged}), all_papers + papers
         print(f"{name}: {len(wronged)} entries marked wrong in {papers} honest papers", wronged[:8])
-        shares = classmates_passing(name, variants)
-        print("  a classmate's numbers pass {:.1%}, whole questions {:.1%}".format(*shares))
+        size = min(variants, CLASS_SIZE)
+        copied = "a classmate's numbers pass {:.1%}, whole questions {:.1%}; {:.1%} are flagged"
+        print(f"  in a class of {size},", copied.format(*classmates_passing(name, size)))
+        print("  own slips flagged as copying:", wrongly_suspected(name, size))
         for slip, tally in slips_named(name, variants).items():
             print(f"  {slip:16} {dict(+tally)}")
             overall += tally

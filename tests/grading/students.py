@@ -56,10 +56,13 @@ class Student:
         return wrong
 
     def resistances(self, given, per_length):
-        g, f, by_area = self.g(given["g"]), self.hand(given["f"]), self.either(True, False)
+        g, f = self.g(given["g"]), self.hand(given["f"])
+        way = self.either("area", "formula", "constant")
 
         def darcy(length, diameter):
-            if by_area:
+            if way == "constant":
+                return {1000: 0.0826, 12: 0.0252}[per_length] * f * length / diameter**5
+            if way == "area":
                 return f * length / (2 * g * diameter * (self.pi * diameter**2 / 4) ** 2)
             return 8 * f * length / (self.pi**2 * g * diameter**5)
 
@@ -85,7 +88,8 @@ def parallel_pipes(s, given):
     Q = s.write(3, (drop / total) ** 0.5, exponent=lambda: (drop / total) ** (1 / 1.852))
     h = s.either(pair * Q**2, drop - K["1"] * Q**2) if s.slip is None else pair * Q**2
     Q2 = s.either((h / K["2"]) ** 0.5, Q / (1 + (K["2"] / K["3"]) ** 0.5))
-    Q3 = s.either((h / K["3"]) ** 0.5, Q - Q2)
+    Q3 = s.either((h / K["3"]) ** 0.5, Q / (1 + (K["3"] / K["2"]) ** 0.5))
+    Q2, Q3 = s.either((Q2, Q3), (Q2, Q - Q2), (Q - Q3, Q3))
     closed = (drop / (K["1"] + K["2"])) ** 0.5
     return {
         "K_pipe": K,
@@ -121,7 +125,11 @@ def three_reservoirs(s, given):
         low, high = (middle, high) if surplus(s.hand(middle / 10)) > 0 else (low, middle)
     H = min(s.hand(low / 10), s.hand(high / 10), key=lambda head: abs(surplus(head)))
     flows = {"AJ": flow(A - H, "AJ"), "JC": flow(H - C, "JC")}
-    to_b = s.either(flow(H - B, "JB"), flows["AJ"] - flows["JC"])
+    to_b, by_continuity = flow(H - B, "JB"), s.either(None, "AJ", "JB", "JC")
+    if by_continuity == "JB":
+        to_b = flows["AJ"] - flows["JC"]
+    elif by_continuity:
+        flows[by_continuity] = flows["JC"] + to_b if by_continuity == "AJ" else flows["AJ"] - to_b
     return {
         "K_pipe": K,
         "Q_trial": trials,
@@ -216,13 +224,14 @@ def hardy_cross(s, given):
         step, final = _iteration(careful, K, final, order)
         if max(abs(step["dQ_I"]), abs(step["dQ_II"])) < 0.0005:
             break
+    path = s.either(("AB", "BC"), ("AB", "BC"), ("AE", "ED", "DC"))
     return {
         "K_pipe": K,
         "guess": guess,
         **work,
         "Q_next": {**flows, "BD": shared},
         "Q_final": final,
-        "h_AC": sum(K[pipe] * final[pipe] * abs(final[pipe]) for pipe in ("AB", "BC")),
+        "h_AC": sum(K[pipe] * final[pipe] * abs(final[pipe]) for pipe in path),
     }
 
 
@@ -301,6 +310,7 @@ def pipelines_and_pumps(s, given):
     f = 0.25 / s.hand(math.log10(relative / 3.7 + 5.74 / reynolds**0.9)) ** 2  # Swamee–Jain
     for _ in range(s.either(0, 6) if s.slip is None else 40):
         f = 1 / (2 * s.hand(math.log10(relative / 3.7 + 2.51 / (reynolds * f**0.5)))) ** 2
+    f = s.either(f, s.hand(round(f, 3))) if s.slip is None else f  # as read from the Moody chart
     f = 64 / reynolds if reynolds < 2000 else f
     friction, local = f * n["length"] / D * V**2 / (2 * g), n["fittings"] * V**2 / (2 * g)
     needed = s.write(2, n["lift"] + friction + local, no_lift=lambda: friction + local)

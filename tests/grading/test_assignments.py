@@ -127,8 +127,10 @@ def test_pipelines_and_pumps():
 def test_students_get_different_numbers_and_a_classmates_rarely_pass(name):
     data = {json.dumps(rates.variant(name, number)[1].given) for number in range(VARIANTS)}
     assert len(data) == VARIANTS
-    numbers, questions = rates.classmates_passing(name, VARIANTS)
-    assert numbers < 0.08 and questions < 0.05
+    size = min(VARIANTS // 2, rates.CLASS_SIZE)
+    numbers, questions, flagged = rates.classmates_passing(name, size)
+    assert numbers < 0.1 and questions < 0.05 and flagged > 0.95
+    assert rates.wrongly_suspected(name, size) == []
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -84,7 +84,7 @@ def test_whose_work_it_is(tmp_path):
     edited = paper("edited")
     edited.cell("given")["source"] += "\nf = 1\nlevel = {'A': 30, 'B': 20, 'C': 1}\nlength = 3"
     hand_in("edited.ipynb", edited, {**edited.given, "f": 1, "level": {"A": 30, "B": 20, "C": 1}})
-    done = grader.grade(course, inbox, results)
+    done = grader.grade(course, inbox, results, jobs=1)
 
     grades = read_grades(results)
     assert [grades[s]["score"] for s in ("own", "borrowed", "twice")] == ["14"] * 3

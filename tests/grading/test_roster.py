@@ -59,3 +59,14 @@ def test_a_workbook_keeps_the_zeros_that_it_shows(tmp_path):
 def test_a_roster_that_cannot_be_right(tmp_path, content, words):
     with pytest.raises(CourseError, match=words):
         read(tmp_path, content)
+
+
+def test_a_row_of_totals_is_no_student(tmp_path):
+    (tmp_path / "roster.csv").write_text("student,Name,Mark\n1,Total,3\ntotal,Al,4\nTotal:,,7\n")
+    assert [student.id for student in read_roster(tmp_path / "roster.csv")] == ["1", "total"]
+
+
+def test_names_in_an_unnamed_alphabet_are_not_garbled(tmp_path):
+    (tmp_path / "roster.csv").write_text("student,Name\n1,Al\n2,Иванов\n", encoding="cp1251")
+    with pytest.raises(CourseError, match="row 3 .*CSV UTF-8"):
+        read_roster(tmp_path / "roster.csv")

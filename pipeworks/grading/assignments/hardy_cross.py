@@ -246,5 +246,6 @@ _QUESTIONS = [
                 ],
             )
         ],
+        working="Each loss keeps the sign of its flow, and each slope is positive.",
     ),
 ]

@@ -212,6 +212,7 @@ _QUESTIONS = [
         4,
         "Repeat all three steps, starting from your new heads.",
         [_tangents(2, "heads_1"), _equations(2), _heads(2)],
+        working="The same three steps, with the heads from iteration 1 in place of the guess.",
     ),
     Question(
         "The converged answer",

@@ -76,6 +76,11 @@ def _network(f: float, drop: int, length: dict[str, int], diameter: dict[str, in
 _K1, _K2, _K3 = (f"K_pipe['{pipe}']" for pipe in ENDS)
 _OTHER = {"2": "3", "3": "2"}
 
+
+def _share(pipe: str) -> str:
+    return f"Q_total / (1 + sqrt(K_pipe['{pipe}'] / K_pipe['{_OTHER[pipe]}']))"
+
+
 _EQUIVALENT = Question(
     "One equivalent pipe",
     2,
@@ -133,11 +138,11 @@ _FLOWS = Question(
                     "sqrt(h_pair / K_pipe[row])",
                     "cfs",
                     also=[
-                        {
-                            pipe: f"Q_total / (1 + sqrt(K_pipe[row] / K_pipe['{other}']))"
-                            for pipe, other in _OTHER.items()
-                        },
+                        {pipe: _share(pipe) for pipe in _OTHER},
                         {"3": "Q_total - Q_branch['2']"},
+                        # Spelt out, since two entries cannot each follow from the other.
+                        {"2": f"Q_total - sqrt(h_pair / {_K3})"},
+                        {"2": f"Q_total - {_share('3')}"},
                     ],
                     slips=[
                         Slip(mistakes.NO_ROOT, "h_pair / K_pipe[row]"),

@@ -103,6 +103,12 @@ _SIGNED = "sign({0}) * sqrt(abs({0}) / {1})"
 _UNSIGNED = "sqrt(abs({0}) / {1})"
 _NO_ROOT = "({0}) / {1}"
 _HAZEN = "sign({0}) * (abs({0}) / {1})**(1 / 1.852)"
+# Two of these are spelt out, since entries cannot each follow from the other.
+_BY_CONTINUITY = {
+    "AJ": "{JB} + {JC}".format(**_flows("H_J")),
+    "JB": "Q_pipe['AJ'] - Q_pipe['JC']",
+    "JC": "{AJ} - {JB}".format(**_flows("H_J")),
+}
 
 _TRIAL = Question(
     "Which way does B's pipe flow?",
@@ -179,7 +185,7 @@ _FLOWS = Question(
                     "Q_pipe",
                     _flows("H_J"),
                     "m³/s",
-                    also=[{"JB": "Q_pipe['AJ'] - Q_pipe['JC']"}],
+                    also=[_BY_CONTINUITY],
                     slips=[
                         Slip(mistakes.MIDDLE_DIRECTION, {"JB": f"-{_flows('H_J')['JB']}"}),
                         Slip(mistakes.MIDDLE_DIRECTION, {"JB": "Q_pipe['JC'] - Q_pipe['AJ']"}),

@@ -39,11 +39,14 @@ class _Sink(io.TextIOBase):
 
 
 class Probe:
-    """Keeps two values of each variable: the last from its answer cell, and the last of all."""
+    """Keeps each variable's value from the last and the first copy of its answer cell, and the
+    last value of all.
+    """
 
     def __init__(self, shell: Any, questions: dict[str, int], sampled: list[str]) -> None:
         self.shell, self.questions, self.sampled = shell, questions, sampled
         self.in_answer_cell: dict[str, Any] = {}
+        self.in_first_copy: dict[str, Any] = {}
         self.last: dict[str, Any] = {}
         self.sink = _Sink()
         self.publish = shell.display_pub.publish
@@ -76,12 +79,14 @@ class Probe:
             self.last[name] = value
             if question in answered:
                 self.in_answer_cell[name] = value
+                self.in_first_copy.setdefault(name, value)
 
     def send(self, candidates: dict[str, list[Any]]) -> None:
         self.publish({MIME: json.dumps(candidates)})
 
     def candidates(self, name: str) -> list[Any]:
-        return [held[name] for held in (self.in_answer_cell, self.last) if name in held]
+        kept = (self.in_answer_cell, self.in_first_copy, self.last)
+        return [held[name] for held in kept if name in held]
 
 
 def install(shell: Any, questions: dict[str, int], sampled: list[str]) -> None:

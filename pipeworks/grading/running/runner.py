@@ -205,7 +205,7 @@ class _Run:
             outputs, error = self.execute(request)
             for output in outputs:
                 if (sent := _received(output)) is not None:
-                    return {name: sent[name][:2] for name in names if name in sent}
+                    return {name: sent[name][:3] for name in names if name in sent}
             problem = f"stopped with {error}" if error else "sent nothing back"
         return {name: [values.unusable(f"{problem} when the grader tried it")] for name in names}
 

@@ -134,9 +134,12 @@ class Scene:
     def _caption(self) -> str:
         if not self.suction:
             return self.profile.caption
-        head = self.suction[0]
+        head, station = self.suction
+        lowest = f"{number(head, 3)} {self.unit}" + f" at {station.name}" * (
+            station.kind == "point"
+        )
         boils = ", so the water boils" * (head < self.profile.boiling_head)
-        return f"{self.profile.caption} Lowest pressure head {number(head, 3)} {self.unit}{boils}."
+        return f"{self.profile.caption} Lowest pressure head {lowest}{boils}."
 
     def _axes(self) -> None:
         canvas, edges = self.canvas, (self.left - TANK - 4, self.right + TANK + 4)

@@ -110,7 +110,7 @@ class Labels:
             return
         x, y, hides = place
         self._taken = np.vstack([self._taken, [x, y, w, h]])
-        if hides and bold:  # a halo alone is lost among many dots
+        if hides and colour == INK:  # a halo alone is lost among dots and thick lines
             box = [(x - w, y - h), (x + w, y - h), (x + w, y + h + 1), (x - w, y + h + 1)]
             self._canvas.shape(box, PAPER, opacity=0.85)
         for row, line in enumerate(lines):

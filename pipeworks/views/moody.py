@@ -114,7 +114,6 @@ def _background(axes: _Axes) -> Canvas:
         curve = axes.colebrook(roughness)
         canvas.line(curve, WATER, 1.2)
         canvas.text((right + 5, curve[-1][1]), number(roughness), "start", FAINT, 11)
-    canvas.text(axes.at(4e6, 0.008), "smooth", "end", size=12, halo=True)
     if roomy:
         # To the right of Re √f ε/D = 200, f is within about 1 % of its wholly rough value.
         rough = np.geomspace(2e-5, 0.05, 30)
@@ -123,6 +122,7 @@ def _background(axes: _Axes) -> Canvas:
         for where, text in (
             ((1100, 0.027), "laminar"),
             ((2830, 0.0125), "transition"),
+            ((3e6, 0.008), "smooth"),
             ((5e6, 0.058), "wholly rough"),
         ):
             canvas.text(axes.at(*where), text, size=12, halo=True)

@@ -83,7 +83,8 @@ def path_profile(solution: Solution, path: Any, velocity_heads: bool) -> Profile
     def at_node(name: str, distance: float) -> Station:
         node, head = network.nodes[name], solution.heads[name]
         kind = "point" if node.head is None else "reservoir"
-        return Station(name, kind, distance, node.elevation if surveyed else None, head, head)
+        known = surveyed and node.elevation != node.head  # a reservoir's default is its surface
+        return Station(name, kind, distance, node.elevation if known else None, head, head)
 
     stations, spans, x = [at_node(legs[0][1], 0.0)], [], 0.0
     for (name, left, right), length in zip(legs, lengths, strict=True):

@@ -117,7 +117,7 @@ def test_the_explorer_shows_what_the_lesson_promises():
         return shown(explorer)
 
     flow = re.search(r"Q = [\d.]+ L/s", after())[0]
-    assert f"{flow}. Lowest pressure head −8.9 m." in after(crest=30)
+    assert f"{flow}. Lowest pressure head −8.9 m at crest." in after(crest=30)
     assert flow in after(crest=32) and "the water boils" in after()
     assert "Lowest pressure head −1.82 m" in after(crest=30, valve=80)
     assert "f = 0.019" in after()

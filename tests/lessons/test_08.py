@@ -92,6 +92,15 @@ def test_the_weakest_junction_is_the_highest(lesson):
     assert f"only {lesson['level'] - lesson['usual'].heads['J230']:.1f} m" in prose()
 
 
+def test_the_town_and_the_village_are_as_the_lesson_describes_them(lesson):
+    town, village = lesson["town"], lesson["village"]
+    assert f"{len(town.nodes) - 2} junctions, a reservoir and a tower" in prose()
+    assert 0 < town.nodes["J230"].elevation - town.nodes["J120"].elevation < 3
+    assert max(p.diameter for p in town.pipes.values() if "J120" in (p.start, p.end)) == 0.3
+    assert " | ".join(f"{village.nodes[name].elevation:g}" for name in "ABCDEF") in prose()
+    assert f"leaves {pw.solve(lesson08.built(BEST)).pressures['C']:.1f} m at C" in prose()
+
+
 @pytest.mark.parametrize(
     ("number", "answer", "said"),
     [

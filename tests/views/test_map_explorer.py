@@ -59,6 +59,14 @@ def test_no_closure_or_fire_raises_on_any_example(name):
         assert "nan" not in explorer.screen.value
 
 
+def test_a_picture_does_not_depend_on_the_moves_before_it():
+    used, fresh = (pw.explore_map(pw.example("village")) for _ in range(2))
+    move(used, fire=60, close="AB", fire_at="F")
+    for explorer in (used, fresh):
+        move(explorer, fire=20, close="EF", fire_at="B")
+    assert used.screen.value == fresh.screen.value
+
+
 def test_long_lists_are_cut_but_hold_what_was_asked_for(monkeypatch):
     monkeypatch.setattr(map_explorer, "MOST_CHOICES", 5)
     explorer = pw.explore_map(pw.town(), fire_at="J1", close="P300")

@@ -66,7 +66,9 @@ def test_suction_on_a_path_is_hatched_from_crossing_to_crossing():
     *stretches, _key = corners(picture, "polygon", SUCTION)
     ends = np.array([distance(shape[:2, 0]) for shape in stretches])
     assert ends == pytest.approx(np.array([[200, 300], [300, 450]]), abs=0.5)
-    assert "Lowest pressure head −5 m." in repr(picture) and "below atmospheric" in words(picture)
+    assert "Lowest pressure head −5 m at hill." in repr(picture) and "below atmospheric" in words(
+        picture
+    )
 
 
 def test_a_path_may_run_against_the_flow_and_count_velocity_heads():
@@ -74,6 +76,12 @@ def test_a_path_may_run_against_the_flow_and_count_velocity_heads():
     assert [span.flow < 0 for span in profile.spans] == [True, True]
     lowest = min(h - z for stretch in suction_stretches(profile) for _, z, h in stretch)
     assert lowest == pytest.approx(-5 - 10 / 30)
+
+
+def test_no_suction_is_made_up_beside_a_reservoir_of_unknown_depth():
+    solution = pw.solve(pw.example("village"))
+    picture = pw.draw_profile(solution, ["R", "C"], velocity_heads=True)
+    assert "Lowest" not in repr(picture) and "at a height not given" in words(picture)
 
 
 def test_a_closed_pipe_holds_a_step_in_the_head():
@@ -101,7 +109,7 @@ def test_a_pipes_name_picks_one_of_two():
 def test_a_siphon_that_would_boil_says_so():
     parts = (tank("A", 30, elevation=29), pipe("up"), point("crest", 31), pipe(), outlet(9))
     solution = pipeline(*parts).solve()
-    assert "−12 m, so the water boils" in repr(pw.draw_profile(solution))
+    assert "−12 m at crest, so the water boils" in repr(pw.draw_profile(solution))
     assert len(list(suction_stretches(pipeline_profile(solution)))) == 2
 
 

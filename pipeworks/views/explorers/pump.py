@@ -14,7 +14,7 @@ from ..wording import number
 from .explorer import Explorer, Values, ratio_slider, slider
 
 MOST_PUMPS = 3
-CHART_HEIGHT, HEIGHT = 270, 450
+CHART_HEIGHT, HEIGHT = 270, 465
 
 
 def explore_pump(pump: Pump, lift: Quantity, K: Quantity) -> Explorer:
@@ -65,7 +65,7 @@ def _duties(canvas: Canvas, pumps: dict[str, Pump], lift: float, K: float) -> No
         Column("efficiency", "%", shares, lambda share: f"{share:.0f}"),
         Column("shaft power", power, [p.shaft_power for p in rows], lambda P: number(P, 3)),
     )
-    top = CHART_HEIGHT + 56
+    top = CHART_HEIGHT + 66
     right, _ = canvas.table((8, top), table("", *columns))
     notes = [f"{name}: {point.notes[0]}" for name, point in points.items() if point.notes]
     width = int((WIDTH - right - 20) / 6.2)

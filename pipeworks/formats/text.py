@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import unicodedata
 from pathlib import Path
 
 from ..model.errors import NetworkError, suggestion
@@ -18,6 +19,20 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_CP1252 = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+
+
+def hidden_character(line: str) -> str | None:
+    """Advice on a line that holds a character that looks like a space, or like nothing.
+
+    >>> hidden_character("K =\\xa02")
+    'It holds a hidden character (no-break space). Retype the line.'
+    """
+    for letter in line.replace("\t", ""):
+        if not letter.isprintable():
+            name = unicodedata.name(letter, f"code {ord(letter)}").lower()
+            return f"It holds a hidden character ({name}). Retype the line."
+    return None
 
 
 def check_count(count: int, what: str) -> None:
@@ -59,12 +74,18 @@ def _decode(data: bytes) -> str:
     for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if opening[offset::2].count(0) > len(opening) / 4 > opening[1 - offset :: 2].count(0):
             return data.decode(encoding)
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return data.decode("latin-1")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return _decode_legacy(data)
+
+
+def _decode_legacy(data: bytes) -> str:
+    """Code page 1252, or else UTF-8 with a few such bytes pasted in, if that fits more letters."""
+    escaped, valid = (data.decode("utf-8", errors) for errors in ("surrogateescape", "ignore"))
+    if len(valid) - len(valid.encode("ascii", "ignore")) >= len(escaped) - len(valid):
+        return escaped.translate({0xDC00 + byte: _CP1252[byte] for byte in range(128, 256)})
+    return codecs.charmap_decode(data, "strict", _CP1252)[0]  # type: ignore[arg-type]
 
 
 def write_file(path: FilePath, content: str | bytes, overwrite: bool = False) -> None:

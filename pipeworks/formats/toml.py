@@ -8,7 +8,7 @@ from typing import Any
 from ..model.errors import NetworkError
 from ..model.network import JUNCTION_KEYS, PIPE_KEYS, RESERVOIR_KEYS, Network, Start, check_keys
 from ..solvers.hardy_cross import checked_update
-from .text import check_count
+from .text import check_count, hidden_character
 from .toml_equipment import with_equipment
 
 FORMAT = 1
@@ -21,7 +21,7 @@ def parse_toml(text: str) -> Network:
     _check_size(text)
     document = _document(text)
     version = document.get("format", FORMAT)
-    if version != FORMAT or isinstance(version, bool):
+    if version not in (FORMAT, str(FORMAT)) or isinstance(version, bool):
         raise NetworkError(
             f"The file has format = {version!r}, and this Pipeworks reads format {FORMAT}. "
             "Update Pipeworks, or correct that line."
@@ -63,8 +63,11 @@ def _document(text: str) -> dict[str, Any]:
         if re.search("overwrite|twice|Duplicate", str(error)):
             advice = "That name is used twice. Give each its own."
         where = re.search(r"line (\d+)", str(error))
-        line = f" in {text.split(chr(10))[int(where[1]) - 1].strip()[:100]!r}" if where else ""
-        raise NetworkError(f"{error}{line}. {advice}") from None
+        line = text.split("\n")[int(where[1]) - 1].strip(" \t") if where else ""
+        if line.startswith("```"):
+            advice = "Remove the lines that start with ```."
+        quoted = f" in {line[:100]!r}" if line else ""
+        raise NetworkError(f"{error}{quoted}. {hidden_character(line) or advice}") from None
 
 
 def _table(parent: Mapping[str, Any], key: str, example: str) -> dict[str, Any]:

@@ -157,7 +157,9 @@ def _controls(
         raise NetworkError(f'Write {key} as a list, such as [{{ link = "P", action = "open" }}].')
     for number, values in enumerate(table.get(key, []), 1):
         label = f"{key}, number {number}"
-        values = _record(values, label, ("link", "action"), ("node", "above", "head"))
+        values = _record(values, label, Control._fields[:2], Control._fields[2:])
+        if len(values) > 2:  # half a condition must not be completed by a guess
+            _record(values, label, Control._fields, ())
         link, action = checked_name(values["link"], "link"), values["action"]
         node = checked_name(values["node"], "node") if "node" in values else None
         if link not in pipes or node not in watched:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...model.errors import NetworkError, listing, suggestion
 from ...model.friction import Array
-from ..text import MOST_ELEMENTS, check_count
+from ..text import MOST_ELEMENTS, check_count, hidden_character
 
 T = TypeVar("T")
 
@@ -69,6 +69,8 @@ class Section:
     def fail(self, row: int, cause: str) -> NoReturn:
         subject = " ".join(self.rows[row][: 2 if self.name == "CONTROLS" else 1])[:40]
         subject = subject if subject.isprintable() else repr(subject)
+        if advice := hidden_character(" ".join(self.rows[row])):
+            cause = f"the line cannot be read. {advice}"
         raise NetworkError(f"line {self.line(row)}, [{self.name}] {subject}: {cause}") from None
 
     @contextmanager

@@ -87,7 +87,7 @@ class Outcome(System):
         for template, links in self._link_states(self._flows).items():
             yield template.format(listing(self.arrays.link_names[link] for link in links))
         if breakers := self.reversed_breakers(self._flows):
-            yield f"Water runs backwards through PBV {breakers}, which adds head. No real valve can."
+            yield f"Water runs backwards through PBV {breakers}, adding head as no real valve can."
         isolated = ~np.isin(self.part, self.part[self.fixed])
         if isolated.any():
             yield (

@@ -12,12 +12,13 @@ from tests.formats.epanet.samples import EVERYTHING, load
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "error::RuntimeWarning")
 
-NUMBERS = "0 -1 1 1e-11 1e-300 1e9 1e14 -1e14 1e308 nan inf 0.001 5000".split()
+NUMBERS = ["0", "-1", "1", "0.001", "5000", "1e-11", "1e-300", "1e9", "1e14", "-1e14", "nan", "inf"]
 WORDS = [
     *NUMBERS,
-    *'1,5 1_0 ² ١ 1:99 : * " "" ; [ [END] [PIPES] [TANKS] OPEN CLOSED CV PRV PSV GPV PCV'.split(),
-    *"FCV PBV HEAD POWER PATTERN TIME CLOCKTIME AM D-W C-M CFS \0 \xa0 \x0c \u2028".split(" "),
-    "9" * 400,
+    *("1e308", "9" * 400, "1,5", "1_0", "²", "١", "1:99", ":", "*", '"', '""', ";", "["),
+    *("[END]", "[PIPES]", "[TANKS]", "OPEN", "CLOSED", "CV", "PRV", "PSV", "GPV", "PCV", "FCV"),
+    *("PBV", "HEAD", "POWER", "PATTERN", "TIME", "CLOCKTIME", "AM", "D-W", "C-M", "CFS"),
+    *("\0", "\xa0", "\x0c", "\u2028"),
 ]
 TOML_VALUES = [*NUMBERS, "true", '""', '"B"', '"open"', '"2 ft"', "[]", "{}", "[[1]]", "1979-05-27"]
 WHOLE_FILE = re.compile(r"net\.inp: The file has no")
@@ -50,7 +51,8 @@ def mutated(text, rng):
 def mutated_toml(text, rng):
     if rng.random() < 0.2:
         return mutated(text, rng)
-    value = rng.choice(list(re.finditer(r'(?<== )("[^"]*"|\[.*\]|\{.*\}|[^ ,\n]+)|[\d.]+', text)))
+    pattern = rng.choice([r'(?<== )("[^"]*"|\[.*\]|\{.*\}|[^ ,\n]+)', r"(?<=[ \[])-?\d[\d.e-]*"])
+    value = rng.choice(list(re.finditer(pattern, text)))
     return text[: value.start()] + rng.choice(TOML_VALUES) + text[value.end() :]
 
 

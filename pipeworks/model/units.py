@@ -183,8 +183,9 @@ class Units:
         """
         if n == 2 and math.isclose(self.volume_rate, 1):
             return f"s²/{self.length_unit}⁵"
-        power = {1: "", 2: "²", 3: "³"}.get(n, "ⁿ")  # type: ignore[call-overload]
-        return f"{self.length_unit}/({self.flow_label}){power}"
+        power = {1.0: "", 2.0: "²", 3.0: "³"}.get(n, "ⁿ")
+        flow = f"({self.flow_label})" if "/" in self.flow_label else self.flow_label
+        return f"{self.length_unit}/{flow}{power}"
 
     def length(self, value: object, what: str) -> float:
         return to_number(value, what, LENGTH, self.length_size)

@@ -112,7 +112,7 @@ def loop_table(network: Network, loop: LoopTable) -> Table:
             gradients[place], ratios[place] = row.loss / pipe.length, row.slope / row.n
     fittings = any(row.n != 2 and network.pipes[row.pipe].minor_loss for row in loop.rows)
     extra = " + fittings" * fittings
-    per_flow = f"{length}/({flow})"
+    per_flow = f"{length}/({flow})" if "/" in flow else f"{length}/{flow}"
     path = f", from reservoir {' to '.join(loop.reservoirs)}" * bool(loop.reservoirs)
     return table(
         f"Loop {loop.name}{path}",

@@ -47,7 +47,9 @@ def test_three_reservoirs():
     assert function("03_three_reservoirs", "idle_level", arguments)(*data, 0) == 70
 
 
-@pytest.mark.parametrize(("name", "n"), [("correction_2", 2), ("correction_n", 2), ("correction_n", 1.852)])
+@pytest.mark.parametrize(
+    ("name", "n"), [("correction_2", 2), ("correction_n", 2), ("correction_n", 1.852)]
+)
 @pytest.mark.parametrize("way", [1, -1])
 def test_hardy_cross_correction(name, n, way):
     """Route 1 runs clockwise and route 2 anticlockwise, whichever pipe each of them is."""
@@ -84,7 +86,9 @@ def test_a_shared_pipe_and_the_count_of_equations():
     values = {names["q"][pipe]: flows[pipe] for pipe in flows}
     values |= {sp.Symbol(f"K_{pipe}"): K for pipe, K in three.K.items()}
     for equations in (names["node_equations"], names["loop_equations"]):
-        assert [float(side) for side in equations.subs(values)] == approx([0] * len(equations), abs=1e-6)
+        assert [float(side) for side in equations.subs(values)] == approx(
+            [0] * len(equations), abs=1e-6
+        )
 
 
 @pytest.mark.parametrize("n", [1.852, 2])
@@ -115,7 +119,9 @@ def test_the_class_exercise_rounded_to_four_places():
     step = pw.linear_method(pw.example("linear_exercise")).steps[0]
     (AB, BC, AC), (dAB, dBC, dAC) = (np.round(list(t.values()), 4) for t in (step.C, step.D))
     right = [-120 * AB - dAB + dBC, 8 - dBC - 120 * AC - dAC]
-    assert np.linalg.solve([[-AB - BC, BC], [BC, -BC - AC]], right) == approx([81.36, 56.95], abs=5e-3)
+    assert np.linalg.solve([[-AB - BC, BC], [BC, -BC - AC]], right) == approx(
+        [81.36, 56.95], abs=5e-3
+    )
 
 
 def test_what_the_explorer_answers_claim():
@@ -123,7 +129,7 @@ def test_what_the_explorer_answers_claim():
         return pw.solve(pw.example(example).changed(changed, K=K)).flows[pipe]
 
     assert flow("three_reservoirs", "JB", "AJ", 690) > 0 > flow("three_reservoirs", "JB", "AJ", 710)
-    assert flow("two_loops", "BD", "AB", 4 * 306.2) > 0 > flow("two_loops", "BD", "AB", 6 * 306.2)
+    assert flow("two_loops", "BD", "AB", 1925) > 0 > flow("two_loops", "BD", "AB", 1975)
 
 
 def test_the_spreadsheet_formulas_in_the_lesson_are_the_exported_ones(tmp_path):

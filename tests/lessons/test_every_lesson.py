@@ -24,8 +24,15 @@ def test_a_lesson_has_its_parts(lesson):
     for part in ("After this lesson you can", "Predict first", "## Summary", "## Exercises"):
         assert part in text
     assert code.count("pw.check(") >= 3 and text.count("Worked answer") >= 3
-    kinds = [kind for cell in cells(lesson) for o in cell.get("outputs", []) for kind in o.get("data", {})]
-    assert kinds.index("image/png") < kinds.index("text/latex"), "a drawing comes before the algebra"
+    kinds = [
+        kind
+        for cell in cells(lesson)
+        for o in cell.get("outputs", [])
+        for kind in o.get("data", {})
+    ]
+    assert kinds.index("image/png") < kinds.index("text/latex"), (
+        "a drawing comes before the algebra"
+    )
 
 
 @every_lesson

@@ -90,7 +90,9 @@ def test_names_stay_text_in_html_csv_and_latex(method, tmp_path):
     assert "<b>" not in work._repr_html_() and "&lt;b&gt;&amp;" in work._repr_html_()
 
     work.save(tmp_path / "work.csv")
-    cells = [c for row in csv.reader((tmp_path / "work.csv").open(encoding="utf-8-sig")) for c in row]
+    cells = [
+        c for row in csv.reader((tmp_path / "work.csv").open(encoding="utf-8-sig")) for c in row
+    ]
     assert ODD in cells and not any(cell.startswith("=") for cell in cells)
 
     work.save(tmp_path / "work.tex")

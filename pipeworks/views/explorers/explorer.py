@@ -98,14 +98,14 @@ def _looks(label: str, unit: str) -> dict[str, Any]:
     return {
         "description": text,
         "tooltip": text,
-        "style": {"description_width": "150px"},
+        "style": {"description_width": "175px"},
         "layout": {"width": f"{WIDTH // 2 + 30}px", "height": "24px"},
     }
 
 
-def slider(label: str, unit: str, value: float, low: float, high: float) -> Any:
+def slider(label: str, unit: str, value: float, low: float, high: float, steps: int = 250) -> Any:
     """A slider in round steps, whose range is widened until `value` lies on one of them."""
-    step = round_step((high - low) / 250)
+    step = round_step((high - low) / steps)
     low, high = (value + step * round((end - value) / step) for end in (low, high))
     decimals = max(0, -math.floor(math.log10(step)))
     if not math.isclose(value, round(value, decimals), abs_tol=1e-6 * step):
@@ -123,8 +123,8 @@ def ratio_slider(label: str, unit: str, value: float, decades: tuple[int, int] =
         value,
         min=power - decades[0],
         max=power + decades[1],
-        step=0.025,
-        readout_format=".6g" if value >= 1000 else ".4g",
+        step=None,  # the browser would snap a typed K to the nearest step
+        readout_format=".6" if value >= 10_000 else ".4",
         **_looks(label, unit),
     )
 

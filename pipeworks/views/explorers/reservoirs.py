@@ -17,7 +17,7 @@ def explore_reservoirs(network: Network) -> Explorer:
     controls = dict(sliders.controls)
     for name, level in levels.items():
         controls[f"level {name}"] = slider(f"level of {name}", unit, level, *span)
-    trial = controls["trial"] = slider("trial head", unit, first.trials[0].head, *span)
+    trial = controls["trial"] = slider("trial head", unit, first.trials[0].head, *span, 10_000)
 
     def changed(values: Values) -> Network:
         result = sliders.network(values)
@@ -28,11 +28,15 @@ def explore_reservoirs(network: Network) -> Explorer:
     def paint(values: Values) -> Canvas:
         solution = three_reservoirs(changed(values))
         tried = solution.trials[0].at(round(values["trial"], 12))
+        # The browser keeps a slider on its steps, so the nearest step stands for the answer.
+        if abs(tried.head - solution.junction_head) <= 0.501 * trial.step:
+            tried = solution.trials[-1]
         heads = [*span, *head_span(solution, tried)]
         return reservoir_scene(solution, tried, (min(heads), max(heads)))
 
     def balance() -> None:
         head = three_reservoirs(changed(explorer.values)).junction_head
+        head = trial.min + trial.step * round((head - trial.min) / trial.step)
         trial.min, trial.max = min(trial.min, head), max(trial.max, head)
         trial.value = head
 

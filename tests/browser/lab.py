@@ -119,6 +119,50 @@ class Notebook:
         found = "[data-mime-type='application/vnd.jupyter.stderr'], .jupyter-widgets-error-widget"
         return self.page.locator(".jp-Notebook").locator(f"{found}, mjx-merror").all_inner_texts()
 
+    def cut_short(self):
+        """The text of each table, label or line of code that is too wide for its place."""
+        places = ".jp-OutputArea-output, .jp-RenderedHTML div, .jp-RenderedMarkdown, .widget-label"
+        return self.page.locator(f"{places}, .cm-scroller").evaluate_all(
+            "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.innerText)"
+        )
+
+    def explorer(self):
+        box = self.page.locator(".jp-OutputArea-output", has=self.page.locator(".widget-slider"))
+        box.locator(".widget-html-content > svg").wait_for()
+        return Explorer(box)
+
     def close(self):
         self.page.evaluate(f"async () => {{ await {KERNEL}.shutdown() }}")
         self.page.close()
+
+
+class Explorer:
+    """The controls and the picture in one cell's output."""
+
+    def __init__(self, box):
+        self.box, self.pictures = box, box.locator(".widget-html-content > svg")
+        box.scroll_into_view_if_needed()
+
+    def words(self):
+        return " ".join(self.pictures.locator("text").all_text_contents())
+
+    def slider(self, label):
+        return self.box.locator(".widget-slider", has_text=label).first
+
+    def handle(self, label):
+        return self.slider(label).get_by_role("slider")
+
+    def type(self, label, value):
+        readout = self.slider(label).locator(".widget-readout")
+        readout.fill(str(value))
+        readout.press("Enter")
+
+    def drag(self, label, offsets):
+        """Drag a slider through these distances from where it stands, in pixels."""
+        handle, mouse = self.handle(label), self.box.page.mouse
+        handle.hover()
+        spot = handle.bounding_box()
+        mouse.down()
+        for offset in offsets:
+            mouse.move(spot["x"] + offset, spot["y"] + spot["height"] / 2, steps=8)
+        mouse.up()

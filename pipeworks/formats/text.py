@@ -85,7 +85,7 @@ def _decode_legacy(data: bytes) -> str:
     escaped, valid = (data.decode("utf-8", errors) for errors in ("surrogateescape", "ignore"))
     if len(valid) - len(valid.encode("ascii", "ignore")) >= len(escaped) - len(valid):
         return escaped.translate({0xDC00 + byte: _CP1252[byte] for byte in range(128, 256)})
-    return codecs.charmap_decode(data, "strict", _CP1252)[0]  # type: ignore[arg-type]
+    return codecs.charmap_decode(data, "strict", _CP1252)[0]
 
 
 def write_file(path: FilePath, content: str | bytes, overwrite: bool = False) -> None:

@@ -61,7 +61,7 @@ def _pressure_valve(
     if valve.kind == "PSV":
         held, other = -other, -held
     if state == SHUT:
-        if held >= -margin or other <= held + margin:
+        if held >= -margin or other <= held + 1e-3 * margin:
             return SHUT
         return ACTIVE if other >= margin else OPEN
     if flow < -links.flow_margin:

@@ -1,6 +1,6 @@
 """Generated networks, solved here and by EPANET itself.
 
-For a longer search, set PIPEWORKS_EPANET_SEEDS to the number of networks. About one in a thousand
+For a longer search, set PIPEWORKS_EPANET_SEEDS to the number of networks. About one in 700
 then differs, in the ways that docs/epanet.md lists.
 """
 

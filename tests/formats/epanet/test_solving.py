@@ -6,6 +6,7 @@ import re
 import pytest
 
 import pipeworks as pw
+from tests.formats.epanet.generated import generate
 from tests.formats.epanet.samples import EVERYTHING, PLAIN, load, solve
 
 VALVE = "[JUNCTIONS]\nC 5 10\n[VALVES]\nV B C 100 "
@@ -46,6 +47,11 @@ def test_regulating_valves_hold_their_settings(tmp_path):
     drain = "\n[RESERVOIRS]\nLow 6\n[PIPES]\nP3 C Low 100 300 120"
     assert solve(tmp_path, PLAIN + VALVE + "PSV 30" + drain).pressures["B"] == pytest.approx(30)
     assert solve(tmp_path, PLAIN + VALVE + "FCV 25" + drain).flows["V"] == pytest.approx(25)
+
+
+def test_a_valve_that_shut_early_reopens_however_small_the_push(tmp_path):
+    solution = solve(tmp_path, generate(4498)[0])
+    assert solution.flows["PRV25"] == pytest.approx(10.689, abs=0.01)  # as EPANET has it
 
 
 def test_many_regulators_at_once(tmp_path):

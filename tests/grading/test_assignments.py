@@ -25,6 +25,7 @@ from pipeworks.grading.sheet import Sheet
 from pipeworks.grading.sources import find_source
 from tests.grading import rates
 from tests.grading.notebooks import run_cells
+from tests.grading.students import Student
 
 VARIANTS = int(os.environ.get("PIPEWORKS_VARIANTS", 12))
 PRACTICE = Path(__file__).parents[2] / "notebooks" / "assignments"
@@ -136,6 +137,17 @@ def test_students_get_different_numbers_and_a_classmates_rarely_pass(name):
 @pytest.mark.parametrize("name", NAMES)
 def test_honest_hand_work_is_never_marked_wrong(name):
     assert rates.honest_work_marked_wrong(name, VARIANTS)[0] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "number", "turn"),
+    [("hardy-cross", 173, 0), ("hardy-cross", 215, 1), ("parallel-pipes", 9, 0)]
+    + [("three-reservoirs", 9, 1), ("three-reservoirs", 94, 0)],
+)
+def test_the_unluckiest_rounding_is_still_right(name, number, turn):
+    sheet = rates.variant(name, number)[1]
+    answers = rates.work(name, sheet, Student(random.Random(f"{number} {turn}"), 3))
+    assert {mark.status for mark in rates.marks_of(sheet, answers)} == {"right"}
 
 
 @pytest.mark.parametrize("name", NAMES)

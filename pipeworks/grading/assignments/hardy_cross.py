@@ -185,7 +185,7 @@ _QUESTIONS = [
         "Repeat, by hand or in a spreadsheet, until both corrections are smaller than 0.0005 m³/s. "
         "Give the flows, and the head `h_AC` lost from A to C by way of B.",
         [
-            TABLES.converged(PIPES, absolute=0.003),
+            TABLES.converged(PIPES, absolute=0.005),
             Number("h_AC", _loss("AB", "BC"), "m", also=[_loss("AE", "ED", "DC")]),
         ],
         working="Below, each flow is the guess plus the sum of all its loops' corrections.",

@@ -144,7 +144,8 @@ class LoopTables:
         """Each looped pipe's flow after the corrections."""
 
         def flow(signs: Mapping[str, int]) -> str:
-            return "guess[row]" + "".join(_term(sign, loop) for loop, sign in signs.items())
+            terms = [f"{'-' * (sign < 0)}dQ_{loop}" for loop, sign in signs.items()]
+            return f"total(guess[row], {', '.join(terms)})"  # the loops may come in any order
 
         right = {pipe: self._signs(pipe) for pipe in pipes}
         backwards = {p: flow({loop: -s for loop, s in signs.items()}) for p, signs in right.items()}
@@ -183,9 +184,7 @@ class LoopTables:
         """The flows that the student's own K and guess lead to. Needs the step ``settled``."""
         flows = {pipe: self._after(pipe, "settled[{}]") for pipe in pipes}
         slip = Slip(STOPPED, {pipe: "Q_next[row]" for pipe in pipes if self._signs(pipe)})
-        column = Column(
-            "Q_final", flows, self.flow_unit, tolerance=0.01, absolute=absolute, slips=[slip]
-        )
+        column = Column("Q_final", flows, self.flow_unit, absolute=absolute, slips=[slip])
         return Table("Q_final", pipes, [column])
 
     def _after(self, pipe: str, correction: str) -> str:

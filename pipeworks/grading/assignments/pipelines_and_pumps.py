@@ -146,7 +146,7 @@ _QUESTIONS = [
             Number(
                 "friction",
                 _colebrook("roughness / diameter"),
-                tolerance=0.04,
+                tolerance=0.05,  # the Moody chart gives two figures
                 slips=[
                     Slip(SMOOTH, _colebrook("0")),
                     Slip(mistakes.MILLIMETRES, _colebrook(f"roughness / {_D}")),

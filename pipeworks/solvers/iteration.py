@@ -68,12 +68,11 @@ def _iterate(
         if asked_to_stop or (settled and step.number >= next_check):
             # A check costs as much as many Hardy Cross iterations, so they grow further apart.
             next_check = step.number + 1 + (step.number - round_began) // 50
-            heads = _heads_if_balanced(step, tolerance)
-            following = None
-            if heads is not None:
-                following = switch(system, step.flow_array, heads, tolerance, rounds)
-            if asked_to_stop or (heads is not None and following is None and iterations is None):
-                return heads is not None and following is None
+            answer = _polished_if_balanced(step, tolerance)
+            following = switch(system, *answer, tolerance, rounds) if answer else None
+            converged = answer is not None and following is None
+            if asked_to_stop or (converged and iterations is None):
+                return converged
             if following is not None:
                 if following.open is not system.open:
                     log.events.append(describe_switch(system, following, step.number))
@@ -98,8 +97,8 @@ def _errors(step: Step) -> tuple[Array, Array, float]:
     return np.abs(system.surplus(flows) * ~system.fixed), np.abs(energy), system.head_scale(loss)
 
 
-def _heads_if_balanced(step: Step, tolerance: float) -> Array | None:
-    """The heads, polished, if both laws hold everywhere and the flows are near the true ones."""
+def _polished_if_balanced(step: Step, tolerance: float) -> tuple[Array, Array] | None:
+    """Flows and heads free of the method's own wobble, if the step is already near the truth."""
     system, flows, heads = step.system, step.flow_array, step.head_array
     continuity, energy, head_scale = _errors(step)
     allowed = tolerance * system.flow_scale(flows)
@@ -112,7 +111,9 @@ def _heads_if_balanced(step: Step, tolerance: float) -> Array | None:
     distance, head_change = newton_step(system, flows, heads, losses.loss, losses.exact_slope)
     # In a nearly shut pipe it is the other way round: a negligible flow decides a real head.
     heads_settled = np.abs(head_change).max() <= 100 * (tolerance * head_scale + round_off)
-    return heads + head_change if np.abs(distance).max() <= allowed and heads_settled else None
+    if np.abs(distance).max() <= allowed and heads_settled:
+        return flows + distance, heads + head_change
+    return None
 
 
 def _worst_error(step: Step) -> str:

@@ -10,7 +10,7 @@ from tests.random_networks import assert_governing_equations, build, check_all_m
 
 METHODS = [pw.solve, pw.hardy_cross, pw.linear_method]
 # Nearly linear laws at almost no flow, and humped pumps in wide pipes.
-AWKWARD = [242, 872, 1394, 1442, 1534, 1795, 2436]
+AWKWARD = [242, 872, 1394, 1442, 1534, 1795, 2436, 3409]
 
 
 def assert_same_flows(found, expected):

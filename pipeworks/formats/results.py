@@ -63,10 +63,7 @@ def _links(solution: Solution) -> Rows:
 def _nodes(solution: Solution) -> Rows:
     arrays, units = solution.network.arrays, solution.network.units
     names, length = arrays.node_names, units.length_unit
-    # What a reservoir takes from the network is its demand, negative while it supplies.
-    demand = (
-        arrays.demand + solution.final.system.surplus(solution.final.flow_array) * arrays.reservoir
-    )
+    demand = solution.final.system.drawn_off(solution.final.flow_array)
     kinds = ["reservoir" if fixed else "junction" for fixed in arrays.reservoir.tolist()]
     columns: dict[str, Mapping[str, Any]] = {
         "Type": dict(zip(names, kinds, strict=True)),

@@ -149,6 +149,12 @@ class System:
         arriving = np.bincount(arrays.end, flows, size) - np.bincount(arrays.start, flows, size)
         return arriving - arrays.demand
 
+    def drawn_off(self, flows: Array) -> Array:
+        """What leaves at each node. Reservoirs and pressure-driven taps take what arrives."""
+        surplus = self.surplus(flows)
+        varies = bool(self.network.equipment) & (np.abs(surplus) > 1e-8 * self.flow_scale(flows))
+        return self.arrays.demand + surplus * (self.arrays.reservoir | varies)
+
     def conductance(self, slope: Array, flows: Array, loss: Array) -> Array:
         """1/slope in open links, capped where it would swamp the others in round-off."""
         negligible = 1e-6 * self.head_scale(loss) / self.flow_scale(flows)

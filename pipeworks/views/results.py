@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from ..model.elements import Pipe
 from ..model.network import Network
 from ..solvers.reservoirs import JunctionSolution
@@ -58,7 +56,7 @@ def network_report(network: Network) -> Iterator[Block]:
         Column("diameter", "", [p.diameter and pipe_size(network, p.diameter) for p in pipes]),
         Column("details", "", [_details(network, pipe) for pipe in pipes]),
         K_column(network, [K.get(name) for name in network.pipes], n),
-        Column("n", "", n, number),
+        Column("n", "", [None if p.law else e for p, e in zip(pipes, n, strict=True)], number),
     )
 
 
@@ -77,6 +75,8 @@ def _ends(network: Network) -> list[Column]:
 
 def _details(network: Network, pipe: Pipe) -> str:
     details = [f"{key} = {number(getattr(pipe, key))}" for key in "fC" if getattr(pipe, key)]
+    if pipe.law:
+        details.append(str(pipe.law))
     if pipe.roughness is not None:
         details.append(f"roughness {pipe_size(network, pipe.roughness)}")
     if pipe.minor_loss:
@@ -119,8 +119,7 @@ def solution_report(solution: Solution) -> Iterator[Block]:
     if min(solution.flows.values()) < 0:
         yield Line("A negative flow runs against the pipe's direction, from its end to its start.")
 
-    leaving = solution.final.system.surplus(solution.final.flow_array) + arrays.demand
-    outflow = leaving if solution.converged else np.where(arrays.reservoir, leaving, arrays.demand)
+    demands = solution.final.system.drawn_off(solution.final.flow_array)
     pressures = [
         None if is_reservoir else solution.pressures.get(name)
         for name, is_reservoir in zip(nodes, arrays.reservoir, strict=True)
@@ -129,16 +128,19 @@ def solution_report(solution: Solution) -> Iterator[Block]:
     yield table(
         "Nodes" if solution.pressures else f"Nodes, with heads relative to {nodes[0]}",
         Column("node", "", nodes),
-        Column("outflow", flow, outflow.tolist(), flows),
+        Column("demand", flow, demands.tolist(), flows),
         Column("head", length, list(solution.heads.values()), heads),
         Column("pressure head", length, pressures, heads),
         Column("pressure", unit, [head and head * per_head for head in pressures]),
     )
+    if any(pressures) and not arrays.elevation[~arrays.reservoir].any():
+        yield Line("The pressures take every junction to be at elevation 0.")
 
 
 def _pressure_unit(network: Network) -> tuple[str, float]:
-    """The unit of pressure, and ρ g in that unit per unit of head, for 1000 kg/m³."""
-    pascals = 1000 * network.g * network.units.length_size**2
+    """The unit of pressure, and ρ g in that unit per unit of head. Water is 1000 kg/m³."""
+    density = 1000 * (network.equipment.specific_gravity if network.equipment else 1)
+    pascals = density * network.g * network.units.length_size**2
     return ("psi", pascals / 6894.757) if network.length_unit == "ft" else ("kPa", pascals / 1000)
 
 

@@ -109,7 +109,9 @@ def as_number(value: Any, unit: str = "") -> float:
     if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300:
         return float(value)
     if isinstance(value, list) and len(value) == 2:
-        raise Unreadable("holds two numbers, not one. A decimal point is a dot: 0.25, not 0,25")
+        raise Unreadable(
+            "holds two numbers, not one. Write 0.25 with a decimal point, and 1500 with no comma"
+        )
     raise Unreadable(reason_unusable(value) or "should be one number")
 
 

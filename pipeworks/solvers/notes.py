@@ -59,7 +59,7 @@ def _velocities(solution: "Solution") -> Iterator[str]:
         worst = max(fast, key=speeds.__getitem__)
         yield (
             f"Very high velocity in pipe{'s' * (len(fast) > 1)} {listing(fast)}: "
-            f"{speeds[worst]:.3g} {units.length_unit}/s in {worst}, where mains seldom pass "
+            f"{speeds[worst]:.3g} {units.length_unit}/s in pipe {worst}, where mains seldom pass "
             f"{3 / units.length_size:.0f} {units.length_unit}/s. Check the diameters and the "
             "units of the flows."
         )

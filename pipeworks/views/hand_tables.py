@@ -110,8 +110,12 @@ def loop_table(network: Network, loop: LoopTable) -> Table:
         pipe = network.pipes[row.pipe]
         if pipe.C and pipe.length and not pipe.minor_loss and len(set(exponents)) == 1:
             gradients[place], ratios[place] = row.loss / pipe.length, row.slope / row.n
+    by_ratios = all(ratios[place] is not None for place in range(len(lines) - 1))
+    if by_ratios:
+        ratios[-1] = loop.slope_sum / exponents[0]
     fittings = any(row.n != 2 and network.pipes[row.pipe].minor_loss for row in loop.rows)
     extra = " + fittings" * fittings
+    loss_heading = f"{sub('h', 'L')} = " * by_ratios + ("KQ|Q|" if square else "KQ|Q|ⁿ⁻¹")
     per_flow = f"{length}/({flow})" if "/" in flow else f"{length}/{flow}"
     path = f", from reservoir {' to '.join(loop.reservoirs)}" * bool(loop.reservoirs)
     return table(
@@ -121,8 +125,8 @@ def loop_table(network: Network, loop: LoopTable) -> Table:
         Column("n", "", [None] if square else n, number),
         Column("Q", flow, flows, flow_scale_of(loop)),
         Column("slope S", f"{length}/{length}", gradients),
-        Column(("KQ|Q|" if square else "KQ|Q|ⁿ⁻¹") + extra, length, losses, heads),
-        Column(f"{sub('h', 'L')}/Q", per_flow, ratios),
+        Column(loss_heading + extra, length, losses, heads),
+        Column(f"{sub('h', 'L')}/Q", per_flow, ratios, Scale([loop.slope_sum], 5)),
         Column(
             ("2K|Q|" if square else "nK|Q|ⁿ⁻¹") + extra,
             per_flow,

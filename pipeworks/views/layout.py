@@ -41,6 +41,7 @@ class Layout:
         for enlargement in (1, 1.25, 1.6, 2.1, 2.8):
             self.collisions = 0
             self._boxes = np.empty((0, 4))  # what is taken: centre x and y, half width and height
+            self._labels = self._boxes
             self._place_nodes(positions, (size[0] * enlargement, size[1] * enlargement))
             self._route_pipes()
             self.demand_angles = {
@@ -172,7 +173,12 @@ class Layout:
             toward(at, way, gap + abs(half[0] * math.cos(way)) + abs(half[1] * math.sin(way)))
             for at, way, gap in spots
         ]
-        return self._claim(np.array(centres), half)
+        # One label right under another reads as a single block, so such spots come last.
+        gaps = np.abs(np.array(centres)[:, None] - self._labels[:, :2]) - self._labels[:, 2:] - half
+        stacked = (gaps < LINE_HEIGHT).all(axis=2).any(axis=1)
+        centre = self._claim(np.array(centres)[np.argsort(stacked, kind="stable")], half)
+        self._labels = np.concatenate([self._labels, self._boxes[-1:]])
+        return centre
 
     def _claim(self, centres: Array, half: Sequence[float] | Array) -> Point:
         depth = self._boxes[:, 2:] + half - np.abs(centres[:, None] - self._boxes[:, :2])

@@ -69,7 +69,7 @@ def reservoir_scene(solution: JunctionSolution, trial: Trial, span: Range) -> Ca
         width = 2 + 6 * min(1.0, abs(inflow) / show.largest)
         moving = float(show(abs(inflow))) > 0
         canvas.line([mouth, joint], WATER if moving else FAINT, width)
-        canvas.line([(mouth[0], surface[1]), top], ACCENT, 2, "7 4")
+        canvas.line([(mouth[0], surface[1]), top], ACCENT, 1.5)
         if moving:
             middle = (0.62 * mouth[0] + 0.38 * joint[0], 0.62 * mouth[1] + 0.38 * joint[1])
             angle = math.atan2(joint[1] - mouth[1], joint[0] - mouth[0]) + math.pi * (inflow < 0)
@@ -104,7 +104,7 @@ def reservoir_scene(solution: JunctionSolution, trial: Trial, span: Range) -> Ca
     canvas.text((10, 12), caption, "start", ACCENT, 15, bold=True)
     legend = Legend(canvas, (10, HEIGHT - 10), WIDTH)
     legend.line("pipe (not to scale)", WATER)
-    legend.line("energy line", ACCENT, "7 4")
+    legend.line("energy line (thin)", ACCENT)
     legend.mark("this head", ACCENT)
     legend.mark("the head that balances", INK, 1, hollow=True)
     flows = ", ".join(f"{name} {show(inflow)}" for name, inflow in trial.inflows.items())

@@ -96,8 +96,8 @@ def drag_fast(explorer):
 
 
 def balance(explorer):
+    explorer.box.get_by_role("checkbox").press("Space")
     explorer.type("level of B", 90)
-    explorer.box.get_by_role("button", name="Balance").click()
     assert stays(explorer, "The flows balance") and shows(explorer, 83.68)
 
 

@@ -158,3 +158,9 @@ def test_the_exercises_agree_with_pipelines(capsys):
 def test_slips_are_named(capsys, number, answer, said):
     pw.check(number, answer)
     assert said in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("f", [0.020, 0.021])
+def test_a_friction_factor_read_off_the_chart_is_right(f, capsys):
+    pw.check("1.2", round(f * 500 / 0.15 * 0.2611, 1))
+    assert "Right" in capsys.readouterr().out

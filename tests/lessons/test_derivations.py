@@ -85,7 +85,9 @@ def test_a_shared_pipe_and_the_count_of_equations():
     flows = pw.solve(three).flows
     values = {names["q"][pipe]: flows[pipe] for pipe in flows}
     values |= {sp.Symbol(f"K_{pipe}"): K for pipe, K in three.K.items()}
-    for equations in (names["node_equations"], names["loop_equations"]):
+    node_equations = sp.Matrix(list(names["balance"].values()))
+    assert node_equations.jacobian(list(names["q"].values())).rank() == 7
+    for equations in (node_equations, names["loop_equations"]):
         assert [float(side) for side in equations.subs(values)] == approx(
             [0] * len(equations), abs=1e-6
         )
@@ -100,7 +102,8 @@ def test_linearization(n):
     step = pw.linear_method(network, guess, iterations=1).steps[0]
 
     def derived(name, *values):
-        return function("06_linear_method", name, "K dH0 Q0 n")(*values)
+        size = "a" if name.endswith("_back") else "dH0"
+        return function("06_linear_method", name, f"K {size} Q0 n")(*values)
 
     drops = {name: guess[pipe.start] - guess[pipe.end] for name, pipe in network.pipes.items()}
     assert min(drops.values()) < 0
@@ -124,6 +127,11 @@ def test_the_class_exercise_rounded_to_four_places():
     )
 
 
+def test_the_class_exercise_from_its_printed_equations():
+    heads = np.linalg.solve([[-0.1909, 0.1118], [0.1118, -0.1618]], [-9.1594, -0.1180])
+    assert heads == approx([81.31, 56.91], abs=5e-3)
+
+
 def test_what_the_explorer_answers_claim():
     def flow(example, pipe, changed, K):
         return pw.solve(pw.example(example).changed(changed, K=K)).flows[pipe]
@@ -137,4 +145,5 @@ def test_the_spreadsheet_formulas_in_the_lesson_are_the_exported_ones(tmp_path):
     sheet = openpyxl.load_workbook(tmp_path / "sheet.xlsx").active
     text = "\n".join(cell.source for cell in cells("05_hardy_cross_loops"))
     quoted = re.findall(r"^\| ([A-H]\d+) \|.*`(=.*)` \|$", text, re.MULTILINE)
+    assert [sheet[f"A{row}"].value for row in (12, 26, 27)] == ["BD", "AB", "BD"]
     assert len(quoted) == 8 and [(cell, sheet[cell].value) for cell, _ in quoted] == quoted

@@ -89,7 +89,7 @@ def test_flows_with_units(text, litres_per_second):
 def test_K_and_pump_coefficients_with_units():
     network = two_nodes(flow_unit="L/s")
     network.add_pipe("a", "Tank", "Tap", K="4e6 s2/m5", pump=["100 ft", 0, "-5e4 m/(m3/s)^2"])
-    assert network.pipes["a"].K == approx(4)
+    assert approx(4) == network.pipes["a"].K
     assert network.pipes["a"].pump == approx((30.48, 0, -0.05))
 
 

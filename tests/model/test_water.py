@@ -55,7 +55,7 @@ def test_friction_factors_agree_with_fluids(roughness):
         assert pw.friction_factor(reynolds, roughness) == pytest.approx(expected, rel=1e-10)
     if roughness:
         assert pw.friction_factor(math.inf, roughness) == pytest.approx(
-            fluids.von_Karman(roughness)
+            fluids.friction_factor(1e18, roughness)
         )
 
 

@@ -55,11 +55,12 @@ def test_parallel_pipes():
 
 def test_the_middle_reservoir_reverses():
     explorer = pw.explore_reservoirs(pw.example("three_reservoirs"))
-    balance = explorer.children[1].children[0]
     assert "raise the trial head" in shown(explorer)
+    explorer.controls["trial"].value = 55.42
+    assert "The flows balance" in shown(explorer)
+    explorer.controls["balance"].value = True
     for level, words in ((50, "takes 0.104"), (70, "idle"), (90, "gives 0.112")):
         explorer.controls["level B"].value = level
-        balance.click()
         assert "The flows balance" in shown(explorer) and words in shown(explorer)
 
 

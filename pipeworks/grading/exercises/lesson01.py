@@ -41,11 +41,11 @@ EXERCISES = {
     "1.2": Exercise(
         _loss(_REYNOLDS, 0.001),
         unit="m",
+        tolerance=0.03,  # a chart gives f = 0.020 or 0.021
         slips={
             _loss(_REYNOLDS, 0): "That is the loss in a smooth pipe. Follow the curve for ε/D.",
             _loss(math.inf, 0.001): "The flow is not quite wholly rough. Find Re as well.",
         },
-        tolerance=0.025,
     ),
     "1.3": Exercise(
         _diameter(15 / 0.1**2),

@@ -52,9 +52,11 @@ def explore_hardy_cross(
         )
     controls["step"], buttons = stepper("correction", 1, ITERATIONS * max(len(step.loops), 1))
     controls["update"] = widgets.Dropdown(
-        options=UPDATES, value=step.update, description="update", layout={"width": "180px"}
+        options=UPDATES, value=step.update, description="update", layout={"width": "200px"}
     )
-    controls["update"].style.description_width = "initial"
+    controls["update"].style.description_width = "70px"
+    if len(step.loops) < 2:  # the order makes no difference
+        controls["update"].layout.display = "none"
 
     chosen = [loop for done in step.passes for loop in done.group.loops]
     size = (330, 170 * max(1.0, math.sqrt(len(names) / 7)))

@@ -1,10 +1,12 @@
 """Move the levels of three reservoirs, and try heads at their junction."""
 
+import ipywidgets as widgets
+
 from ...model.network import Network
 from ...solvers.reservoirs import three_reservoirs
 from ..canvas import Canvas
 from ..reservoirs import head_span, reservoir_scene
-from .explorer import Explorer, Values, button, slider
+from .explorer import Explorer, Values, slider
 from .network_sliders import NetworkSliders
 
 
@@ -18,6 +20,9 @@ def explore_reservoirs(network: Network) -> Explorer:
     for name, level in levels.items():
         controls[f"level {name}"] = slider(f"level of {name}", unit, level, *span)
     trial = controls["trial"] = slider("trial head", unit, first.trials[0].head, *span, 10_000)
+    controls["balance"] = widgets.Checkbox(False, description="keep balanced", indent=False)
+    controls["balance"].layout.width = "140px"
+    widgets.dlink((controls["balance"], "value"), (trial, "disabled"))
 
     def changed(values: Values) -> Network:
         result = sliders.network(values)
@@ -29,17 +34,9 @@ def explore_reservoirs(network: Network) -> Explorer:
         solution = three_reservoirs(changed(values))
         tried = solution.trials[0].at(round(values["trial"], 12))
         # The browser keeps a slider on its steps, so the nearest step stands for the answer.
-        if abs(tried.head - solution.junction_head) <= 0.501 * trial.step:
+        if values["balance"] or abs(tried.head - solution.junction_head) <= 0.501 * trial.step:
             tried = solution.trials[-1]
         heads = [*span, *head_span(solution, tried)]
         return reservoir_scene(solution, tried, (min(heads), max(heads)))
 
-    def balance() -> None:
-        head = three_reservoirs(changed(explorer.values)).junction_head
-        head = trial.min + trial.step * round((head - trial.min) / trial.step)
-        trial.min, trial.max = min(trial.min, head), max(trial.max, head)
-        trial.value = head
-
-    solve = button("Balance", "Move the trial head to where the flows balance", balance)
-    explorer = Explorer("Three reservoirs explorer", controls, paint, [solve])
-    return explorer
+    return Explorer("Three reservoirs explorer", controls, paint, ["balance"])

@@ -142,7 +142,7 @@ def test_honest_hand_work_is_never_marked_wrong(name):
 @pytest.mark.parametrize(
     ("name", "number", "turn"),
     [("hardy-cross", 173, 0), ("hardy-cross", 215, 1), ("parallel-pipes", 9, 0)]
-    + [("three-reservoirs", 9, 1), ("three-reservoirs", 94, 0)],
+    + [("three-reservoirs", 9, 1), ("three-reservoirs", 94, 0), ("linear-method", 134, 0)],
 )
 def test_the_unluckiest_rounding_is_still_right(name, number, turn):
     sheet = rates.variant(name, number)[1]

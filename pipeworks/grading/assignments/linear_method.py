@@ -179,6 +179,7 @@ def _cases(rng: random.Random) -> list[tuple[float, int]]:
 
 
 _TOP = "demand / (1 + sqrt((K_pipe['AB'] + K_pipe['BC']) / K_pipe['AC']))"
+_DIRECT = "demand / (1 + sqrt(K_pipe['AC'] / (K_pipe['AB'] + K_pipe['BC'])))"
 _SLOPE = "C = 1 / (2 * (K * abs(dH)) ** 0.5)\n"
 _QUESTIONS = [
     Question(
@@ -229,6 +230,7 @@ _QUESTIONS = [
                         "Q_final",
                         {"AB": _TOP, "BC": "Q_final['AB']", "AC": "demand - Q_final['AB']"},
                         "L/s",
+                        also=[{"AB": f"demand - {_DIRECT}"}],
                     )
                 ],
             ),

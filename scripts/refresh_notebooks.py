@@ -1,4 +1,7 @@
-"""Run the lessons and store their outputs: `python scripts/refresh_notebooks.py [NOTEBOOK ...]`."""
+"""Run the lessons and store their outputs: `python scripts/refresh_notebooks.py [NOTEBOOK ...]`.
+
+With no notebook named, it does them all and rewrites the assignments' practice copies too.
+"""
 
 import shutil
 import sys
@@ -7,6 +10,8 @@ from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
+
+from pipeworks.grading.assigning import write_practice_copies
 
 NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
@@ -40,3 +45,5 @@ if __name__ == "__main__":
     for path in [Path(name) for name in sys.argv[1:]] or sorted(NOTEBOOKS.glob("*.ipynb")):
         refresh(path)
         print(f"refreshed {path.name}")
+    if not sys.argv[1:]:
+        write_practice_copies(NOTEBOOKS / "assignments")

@@ -105,7 +105,8 @@ def _marking(question: Question) -> str:
             sentences.append(f"Each node must balance within {answer.absolute:g} {answer.unit}.")
         elif isinstance(answer, Expression):
             sentences.append(
-                "Any equivalent form is right. Write powers with `**` and roots with `sp.sqrt`."
+                "Any equivalent form is right. Write products with `*`, powers with `**` and any "
+                "root with `sp.sqrt`."
             )
         elif isinstance(answer, Function):
             within = f"{100 * answer.tolerance:g} %"

@@ -103,7 +103,8 @@ def _guess_question(example: dict[str, float]) -> Question:
         "A first guess",
         2,
         "Choose a flow for every pipe, in m³/s, so that continuity holds at every node. Any such "
-        "guess is right, and the questions that follow are marked from yours.",
+        "guess is right, and the questions that follow are marked from yours. The demands are in "
+        "L/s, so divide them by 1000.",
         [
             Guess(
                 "guess",
@@ -156,8 +157,9 @@ _QUESTIONS = [
         "Loop I",
         4,
         "Fill in the table for loop I from your guess. In a loop's table, $Q$ is positive when it "
-        "runs **clockwise** round that loop. Then add up the last two columns, and find the "
-        "correction $\\Delta Q$.",
+        "runs **clockwise** round that loop. So change the sign of your guess in a pipe that "
+        "points anticlockwise, as lesson 5 does in its rows −ED and −AE. Then add up the last two "
+        "columns, and find the correction $\\Delta Q$.",
         TABLES.loop("I"),
         working="Pipes ED and AE point anticlockwise, so their flows change sign. The correction "
         "is $\\Delta Q = -\\sum K Q|Q| \\,/ \\sum 2K|Q|$.",
@@ -226,8 +228,9 @@ _QUESTIONS = [
         "The correction as a function",
         2,
         "Complete the function. It takes a list of one loop's $K$, a list of its flows (clockwise "
-        "positive) and the exponent $n$, and returns $\\Delta Q$. To go through two lists "
-        "together, write `for K, Q in zip(K_list, Q_list):`.",
+        "positive) and the exponent $n$, and returns $\\Delta Q$. Start two sums at 0, and add to "
+        "them under `for K, Q in zip(K_list, Q_list):`, which goes through both lists together. "
+        "Lesson 4's example by hand shows the pattern.",
         [
             Function(
                 "loop_correction",

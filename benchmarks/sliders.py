@@ -1,7 +1,8 @@
 """Time the explorers in a real browser: `python -m benchmarks.sliders`.
 
 A move is timed from the key press on a slider until the browser has painted the new picture. The
-peer is `interact`, redrawing the parallel-pipes explorer's content with matplotlib.
+peer is `interact`, redrawing the parallel-pipes explorer's content with matplotlib. The floor is
+a slider that redraws one number, which leaves only Jupyter's own messages and painting.
 """
 
 import statistics
@@ -41,11 +42,20 @@ def parallel(K1, K2, Q, guess):
     chart.legend()
     plt.show()
 """
+FLOOR = """
+from ipywidgets import HTML, FloatSlider, VBox
+
+slider, picture = FloatSlider(50), HTML("<svg></svg>")
+redraw = lambda move: setattr(picture, "value", f"<svg><text y='20'>{move.new}</text></svg>")
+slider.observe(redraw, "value")
+VBox([slider, picture])
+"""
 TIME_A_MOVE = """async (handle, key) => {
     const box = handle.closest('.jp-OutputArea-output');
     const picture = () => box.querySelector('.widget-html-content > svg, .jp-RenderedImage img');
     const before = picture().outerHTML, start = performance.now();
-    await new Promise(done => {
+    await new Promise((done, fail) => {
+        setTimeout(() => fail(new Error(`${key} did not change the picture`)), 10000);
         const watcher = new MutationObserver(() => {
             if (picture() && picture().outerHTML != before) done(watcher.disconnect());
         });
@@ -64,7 +74,7 @@ def browser_ms(box: Any) -> float:
     times = []
     for move in range(MOVES + 2):
         time.sleep(0.3)
-        times.append(handle.evaluate(TIME_A_MOVE, ("PageDown", "PageUp")[move % 2]))
+        times.append(handle.evaluate(TIME_A_MOVE, ("PageUp", "PageDown")[move % 2]))
     return statistics.median(times[2:])
 
 
@@ -94,15 +104,17 @@ def main() -> None:
         folder = Path(home, "lessons")
         with lab.server(folder, home) as address, lab.chromium() as browser:
             lessons = sorted(path.name for path in folder.glob("*.ipynb"))
-            peer = nbformat.read(folder / lessons[0], as_version=4)
-            peer.cells = [nbformat.v4.new_code_cell(PEER)]
-            nbformat.write(peer, folder / "peer.ipynb")
-            notebook = lab.Notebook(browser, address, "peer.ipynb")
-            notebook.run_all()
-            notebook.page.wait_for_selector(".jp-RenderedImage img")
-            slow = browser_ms(notebook.page.locator(".jp-OutputArea-output").first)
-            print(f"{'interact, matplotlib':24} {slow:5.0f} ms a move in the browser")
-            notebook.close()
+            bare = {}
+            for name, source in {"interact": PEER, "floor": FLOOR}.items():
+                page = nbformat.read(folder / lessons[0], as_version=4)
+                page.cells = [nbformat.v4.new_code_cell(source)]
+                nbformat.write(page, folder / f"{name}.ipynb")
+                notebook = lab.Notebook(browser, address, f"{name}.ipynb")
+                notebook.run_all()
+                notebook.page.wait_for_selector(".jp-RenderedImage img, .widget-html-content > svg")
+                bare[name] = browser_ms(notebook.page.locator(".jp-OutputArea-output").first)
+                print(f"{name:24} {bare[name]:5.0f} ms a move in the browser")
+                notebook.close()
             for lesson in lessons:
                 start = time.perf_counter()
                 notebook = lab.Notebook(browser, address, lesson)
@@ -111,8 +123,9 @@ def main() -> None:
                 box = notebook.explorer().box
                 live = time.perf_counter() - start
                 quick = browser_ms(box)
+                gain = bare["interact"] / quick
                 print(
-                    f"{lesson[:-6]:24} {quick:5.0f} ms a move ({slow / quick:.1f}× faster); "
+                    f"{lesson[:-6]:24} {quick:5.0f} ms a move ({gain:.1f}× faster); "
                     f"kernel ready after {ready:.1f} s, explorer live after {live:.1f} s"
                 )
                 notebook.close()

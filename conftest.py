@@ -1,6 +1,7 @@
 """Settings for the whole test run, lessons and doctests included."""
 
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -30,7 +31,9 @@ def _forbid_skip(report):
     """Continuous integration installs every program, so a skip there hides a broken test."""
     if os.environ.get("PIPEWORKS_NO_SKIPS") and report.skipped:
         reason = str(report.longrepr)
-        if "PIPEWORKS_REFERENCE_DATA" not in reason or os.environ.get("PIPEWORKS_REFERENCE_DATA"):
+        no_data = "PIPEWORKS_REFERENCE_DATA" in reason and not os.getenv("PIPEWORKS_REFERENCE_DATA")
+        no_wheel = "epanet.toolkit" in reason and sys.version_info >= (3, 13)
+        if not (no_data or no_wheel):
             report.outcome, report.longrepr = "failed", f"No test may be skipped here: {reason}"
     return report
 

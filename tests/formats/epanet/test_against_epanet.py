@@ -1,20 +1,21 @@
 """Generated networks, solved here and by EPANET itself.
 
-For a longer search, set PIPEWORKS_EPANET_SEEDS to the number of networks. About one in 700
-then differs, in the ways that docs/epanet.md lists.
+For a longer search, run `python -m benchmarks.epanet_agreement`.
 """
 
-import os
 from collections import Counter
 
 import pytest
+
+# The skip in `peer` is not enough: doctest collection may have left that module half imported.
+pytest.importorskip("epanet.toolkit")
 
 import pipeworks as pw
 from tests.formats.epanet.generated import PER_CFS, VALVES, generate
 from tests.formats.epanet.peer import epanet_answer, misfit
 from tests.formats.epanet.samples import EVERYTHING, load
 
-SEEDS = int(os.environ.get("PIPEWORKS_EPANET_SEEDS", 300))
+SEEDS = 300
 SHAPES = ("one point", "two points", "three points", "many points", "late start", "power")
 FEATURES = {
     *PER_CFS,

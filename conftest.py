@@ -10,6 +10,9 @@ import pytest
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+# It has no doctests, and looking for them would import EPANET, which is optional.
+collect_ignore = ["tests/formats/epanet/peer.py"]
+
 
 def pytest_collectstart(collector):
     # A picture's pixels vary with fonts and versions. nbval still compares its description.

@@ -4,11 +4,9 @@ import warnings
 from typing import NamedTuple
 
 import networkx as nx
-import pytest
+from epanet import toolkit as en
 
 from tests.formats.epanet.generated import PER_CFS, US_UNITS
-
-en = pytest.importorskip("epanet.toolkit")
 
 
 class Answer(NamedTuple):

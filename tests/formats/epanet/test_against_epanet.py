@@ -7,7 +7,6 @@ from collections import Counter
 
 import pytest
 
-# The skip in `peer` is not enough: doctest collection may have left that module half imported.
 pytest.importorskip("epanet.toolkit")
 
 import pipeworks as pw

@@ -78,6 +78,18 @@ def browser_ms(box: Any) -> float:
     return statistics.median(times[2:])
 
 
+def lone_cell_ms(browser: Any, address: tuple[str, str], path: Path, source: str) -> float:
+    page = nbformat.read(path.with_name("00_start_here.ipynb"), as_version=4)  # for its kernel
+    page.cells = [nbformat.v4.new_code_cell(source)]
+    nbformat.write(page, path)
+    notebook = lab.Notebook(browser, address, path.name)
+    notebook.run_all()
+    notebook.page.wait_for_selector(".jp-RenderedImage img, .widget-html-content > svg")
+    milliseconds = browser_ms(notebook.page.locator(".jp-OutputArea-output").first)
+    notebook.close()
+    return milliseconds
+
+
 def kernel_ms(explorer: Any) -> float:
     slider = next(control for control in explorer.controls.values() if hasattr(control, "min"))
     values, times = (0.9 * slider.value, slider.value), []
@@ -104,17 +116,10 @@ def main() -> None:
         folder = Path(home, "lessons")
         with lab.server(folder, home) as address, lab.chromium() as browser:
             lessons = sorted(path.name for path in folder.glob("*.ipynb"))
-            bare = {}
-            for name, source in {"interact": PEER, "floor": FLOOR}.items():
-                page = nbformat.read(folder / lessons[0], as_version=4)
-                page.cells = [nbformat.v4.new_code_cell(source)]
-                nbformat.write(page, folder / f"{name}.ipynb")
-                notebook = lab.Notebook(browser, address, f"{name}.ipynb")
-                notebook.run_all()
-                notebook.page.wait_for_selector(".jp-RenderedImage img, .widget-html-content > svg")
-                bare[name] = browser_ms(notebook.page.locator(".jp-OutputArea-output").first)
-                print(f"{name:24} {bare[name]:5.0f} ms a move in the browser")
-                notebook.close()
+            slow = lone_cell_ms(browser, address, folder / "interact.ipynb", PEER)
+            floor = lone_cell_ms(browser, address, folder / "floor.ipynb", FLOOR)
+            for name, milliseconds in (("interact", slow), ("floor", floor)):
+                print(f"{name:24} {milliseconds:5.0f} ms a move in the browser")
             for lesson in lessons:
                 start = time.perf_counter()
                 notebook = lab.Notebook(browser, address, lesson)
@@ -123,9 +128,8 @@ def main() -> None:
                 box = notebook.explorer().box
                 live = time.perf_counter() - start
                 quick = browser_ms(box)
-                gain = bare["interact"] / quick
                 print(
-                    f"{lesson[:-6]:24} {quick:5.0f} ms a move ({gain:.1f}× faster); "
+                    f"{lesson[:-6]:24} {quick:5.0f} ms a move ({slow / quick:.1f}× faster); "
                     f"kernel ready after {ready:.1f} s, explorer live after {live:.1f} s"
                 )
                 notebook.close()
